@@ -1,0 +1,1 @@
+"""Exact numbers, graphs, instances, results and errors."""

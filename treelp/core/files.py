@@ -1,0 +1,39 @@
+"""Writing a file whole or not at all."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from treelp.core.errors import InputError
+
+
+def require_writable(path: Path, suffixes: Sequence[str] = ()) -> None:
+    """Refuse a path that cannot be written, before any work is spent on it."""
+    folder = path.resolve().parent
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"cannot tell the format of {path}; end its name in {' or '.join(suffixes)}")
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder; name a file")
+    if not folder.is_dir():
+        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist; create it first")
+    if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
+        raise InputError(f"cannot write {path}: permission denied; choose another place")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft path of the same name, which takes the place of `path` if the block ends well."""
+    require_writable(path)
+    target = path.resolve()
+    try:
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".treelp-") as folder:
+            draft = Path(folder) / path.name
+            yield draft
+            if target.exists():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -1,0 +1,180 @@
+"""Undirected graphs with the user's labels and exact edge lengths."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from treelp.core.arrays import Indices, first_true, frozen, group_by
+from treelp.core.errors import Culprit, InputError, listing
+from treelp.core.exact import is_number, number_text
+from treelp.core.labels import Labels, as_label
+from treelp.core.numbers import Numbers
+
+LENGTH_NAMES = ("length", "weight", "cost")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """An undirected graph. Edge e joins the nodes at positions `tails[e]` and `heads[e]`.
+
+    Every problem takes a networkx graph or a list of edges as it is. Build a Graph yourself to name the
+    length attribute (`Graph.of`) or to hand over large arrays (`Graph.from_arrays`).
+
+    >>> Graph.of([("a", "b", 0.5), ("b", "c", 2)])
+    <Graph: 3 nodes, 2 edges>
+    """
+
+    nodes: Labels
+    tails: Indices
+    heads: Indices
+    lengths: Numbers
+    attributes: Mapping[str, Mapping[Hashable, Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not len(self.nodes):
+            raise InputError("the graph has no nodes; give at least one node or edge")
+        object.__setattr__(self, "tails", frozen(self.tails))
+        object.__setattr__(self, "heads", frozen(self.heads))
+
+    @classmethod
+    def of(cls, given: Any, length: str | None = None) -> "Graph":
+        """From a networkx graph, edges `(u, v)` or `(u, v, length)`, or `{"nodes": ..., "edges": ...}`.
+
+        `length` names the networkx edge attribute. By default it is the first of "length", "weight" and
+        "cost" that any edge has; with none of them every edge has length 1.
+        """
+        given = getattr(given, "graph", given) if not hasattr(given, "edges") else given
+        if isinstance(given, Graph):
+            return given
+        if hasattr(given, "is_directed"):
+            return cls._from_networkx(given, length)
+        if isinstance(given, Mapping) and "edges" in given:
+            return cls._from_edges(given["edges"], given.get("nodes", ()))
+        if isinstance(given, str | Mapping) or not np.iterable(given):
+            raise InputError(
+                f"expected a networkx graph or a list of edges, not {type(given).__name__}; "
+                "to read a file, use treelp.read"
+            )
+        return cls._from_edges(given)
+
+    @classmethod
+    def from_arrays(
+        cls, tails: Any, heads: Any, lengths: Any = 1, nodes: int | Iterable[Hashable] | None = None
+    ) -> "Graph":
+        """From arrays of node positions. `nodes` is their number or their labels; by default 0, 1, ..."""
+        ends = [np.asarray(tails), np.asarray(heads)]
+        if any(end.ndim != 1 or (end.size and end.dtype.kind not in "iu") for end in ends):
+            raise InputError("tails and heads must be flat arrays of integers; for labels use Graph.of")
+        if len(ends[0]) != len(ends[1]):
+            raise InputError(f"{len(ends[0])} tails but {len(ends[1])} heads; give both ends of each edge")
+        pairs = np.array(ends, np.int64)
+        if nodes is None:
+            nodes = int(pairs.max(initial=0)) + 1
+        labels = Labels(range(nodes) if isinstance(nodes, int | np.integer) else nodes, "node")
+        if (edge := first_true(((pairs < 0) | (pairs >= len(labels))).any(axis=0))) is not None:
+            raise InputError(
+                f"edge {pairs[0, edge]} - {pairs[1, edge]} has an end outside 0 to {len(labels) - 1}",
+                Culprit("edge", edge),
+            )
+        return cls(
+            labels, pairs[0], pairs[1], Labels(range(pairs.shape[1]), "edge").numbers(lengths, "length")
+        )
+
+    @classmethod
+    def _from_edges(
+        cls, edges: Any, nodes: Iterable[Hashable] = (), attributes: Mapping[str, Any] | None = None
+    ) -> "Graph":
+        rows = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
+        for number, row in enumerate(rows):
+            if isinstance(row, str) or not isinstance(row, Sequence) or len(row) not in (2, 3):
+                raise InputError(f"edge {number + 1} is {row!r}; write (u, v) or (u, v, length)")
+        position = {label: at for at, label in enumerate(Labels(nodes, "node"))}
+        try:
+            ends = [position.setdefault(as_label(row[end]), len(position)) for row in rows for end in (0, 1)]
+        except TypeError:
+            raise InputError("each node needs a hashable label, such as text or a number") from None
+        lengths = Numbers.of(
+            [row[2] if len(row) == 3 else 1 for row in rows],
+            lambda edge: f"the length of edge {rows[edge][0]!r} - {rows[edge][1]!r}",
+            "edge",
+        )
+        tails, heads = np.array(ends[::2], np.int64), np.array(ends[1::2], np.int64)
+        return cls(Labels(position, "node"), tails, heads, lengths, attributes or {})
+
+    @classmethod
+    def _from_networkx(cls, graph: Any, length: str | None) -> "Graph":
+        edges = list(graph.edges(data=True))
+        length = length or next((name for name in LENGTH_NAMES if any(name in e[2] for e in edges)), None)
+        for tail, head, data in edges if length else ():
+            if length not in data:
+                raise InputError(f"edge {tail!r} - {head!r} has no {length!r}; give one for each edge")
+        attributes: dict[str, dict[Hashable, Any]] = {}
+        for node, data in graph.nodes(data=True):
+            for name, value in data.items():
+                attributes.setdefault(name, {})[node] = value
+        rows = [(tail, head, data[length] if length else 1) for tail, head, data in edges]
+        return cls._from_edges(rows, graph.nodes, attributes)
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self.node_count} nodes, {self.edge_count} edges>"
+
+    @property
+    def node_count(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.tails)
+
+    @cached_property
+    def adjacency(self) -> tuple[Indices, Indices, Indices]:
+        """(starts, neighbours, edges): the slice `starts[v]:starts[v + 1]` lists what meets node v."""
+        starts, half_edges = group_by(np.column_stack([self.tails, self.heads]).ravel(), self.node_count)
+        return starts, np.column_stack([self.heads, self.tails]).ravel()[half_edges], half_edges // 2
+
+    def edge_name(self, edge: int) -> str:
+        return f"{self.nodes[self.tails[edge]]!r} - {self.nodes[self.heads[edge]]!r}"
+
+    def edge_rows(self, edges: Any = slice(None)) -> tuple[tuple[Hashable, Hashable, Any], ...]:
+        """These edges as (u, v, length), in the user's labels."""
+        take = self.nodes.take
+        return tuple(zip(take(self.tails[edges]), take(self.heads[edges]), self.lengths.take(edges)))
+
+    def node_numbers(self, given: Any, name: str, **rules: Any) -> Numbers:
+        """As `Labels.numbers`; text that is not a number names a node attribute, which every node needs.
+
+        With nothing given, the attribute called `name` is used where the graph has it.
+        """
+        if given is None and name in self.attributes:
+            given = name
+        if isinstance(given, str) and given in self.attributes:
+            return self.nodes.numbers(self.attributes[given], given, **{**rules, "default": None})
+        if isinstance(given, str) and given.isidentifier() and self.attributes and not is_number(given):
+            raise InputError(f"no node has the attribute {given!r}; they have {listing(self.attributes)}")
+        return self.nodes.numbers(given, name, **rules)
+
+    def require_nonnegative_lengths(self) -> None:
+        if (edge := first_true(self.lengths.scaled < 0)) is not None:
+            raise InputError(
+                f"edge {self.edge_name(edge)} has length {number_text(self.lengths[edge])}; "
+                "this problem needs lengths of at least 0",
+                Culprit("edge", edge),
+            )
+
+    def to_data(self) -> dict[str, Any]:
+        """Plain data that `Graph.of` reads back."""
+        return {"nodes": list(self.nodes), "edges": self.edge_rows()}
+
+    def to_networkx(self) -> Any:
+        """A networkx graph with exact "length" attributes; a MultiGraph if there are parallel edges."""
+        import networkx
+
+        rows = self.edge_rows()
+        simple = len({frozenset(row[:2]) for row in rows}) == len(rows)
+        graph = networkx.Graph() if simple else networkx.MultiGraph()
+        graph.add_nodes_from(self.nodes)
+        graph.add_weighted_edges_from(rows, weight="length")
+        return graph

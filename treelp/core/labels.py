@@ -1,0 +1,188 @@
+"""The user's names for nodes, rows and other items, and numbers keyed by them."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from treelp.core.arrays import Indices, first_true
+from treelp.core.errors import Culprit, InputError
+from treelp.core.exact import number_text
+from treelp.core.numbers import Numbers
+
+
+def as_label(value: Any) -> Any:
+    """A label as it was before JSON turned its tuples into lists."""
+    return tuple(map(as_label, value)) if type(value) is list else value
+
+
+class Labels(Sequence[Hashable]):
+    """Distinct labels in a fixed order. Algorithms work on positions; results carry labels.
+
+    A label is also found by its text, since JSON keys and command-line options are always text.
+    """
+
+    def __init__(self, labels: Iterable[Hashable], kind: str) -> None:
+        self.kind = kind
+        if isinstance(labels, Labels):
+            labels = labels._items
+        elif isinstance(labels, np.ndarray):
+            labels = labels.tolist()
+        self._items: Sequence[Hashable] = (
+            labels if isinstance(labels, range) else tuple(map(as_label, labels))
+        )
+        if not isinstance(labels, range) and len(self._positions) < len(self._items):
+            label = next(item for at, item in enumerate(self._items) if self._positions[item] != at)
+            raise InputError(
+                f"{kind} {label!r} is listed twice; give each {kind} its own name",
+                Culprit(kind, self._positions[label]),
+            )
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, position: Any) -> Any:
+        return self._items[position]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._items)
+
+    def __contains__(self, label: object) -> bool:
+        return self.find(label) is not None
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} {self.kind} labels>"
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        try:
+            return {label: position for position, label in enumerate(self._items)}
+        except TypeError:
+            raise InputError(f"each {self.kind} needs a hashable label, such as text or a number") from None
+
+    @cached_property
+    def _positions_by_text(self) -> dict[str, int]:
+        return {str(label): position for position, label in enumerate(self._items)}
+
+    def find(self, label: Any) -> int | None:
+        if isinstance(self._items, range) and type(label) is int:
+            return self._items.index(label) if label in self._items else None
+        label = as_label(label)
+        try:
+            position = self._positions.get(label)
+        except TypeError:
+            return None
+        return self._positions_by_text.get(str(label)) if position is None else position
+
+    def position(self, label: Any, where: str, culprit: Culprit | None = None) -> int:
+        """The position of a label that `where` names."""
+        position = self.find(label)
+        if position is None:
+            raise InputError(
+                f"{where} names the unknown {self.kind} {label!r}; check its spelling, or add it", culprit
+            )
+        return position
+
+    def positions(self, labels: Iterable[Any], where: str, culprit: Culprit | None = None) -> Indices:
+        listed = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+        items = self._items
+        if isinstance(items, range) and items.step == 1 and set(map(type, listed)) == {int}:
+            if min(listed) >= items.start and max(listed) < items.stop:
+                return np.array(listed, np.int64) - items.start
+        else:
+            try:
+                return np.array([self._positions[label] for label in listed], np.int64)
+            except (KeyError, TypeError):
+                pass
+        return np.array([self.position(label, where, culprit) for label in listed], np.int64)
+
+    def take(self, positions: Any) -> tuple[Hashable, ...]:
+        """The labels at these positions."""
+        at = np.asarray(positions, np.int64)
+        if isinstance(self._items, range):
+            return tuple((at * self._items.step + self._items.start).tolist())
+        return tuple(map(self._items.__getitem__, at.tolist()))
+
+    def numbers(
+        self,
+        given: Any,
+        name: str,
+        *,
+        default: Any = None,
+        allow_infinite: bool = False,
+        nonnegative: bool = False,
+        integer: bool = False,
+    ) -> Numbers:
+        """One exact number a label, from a single value, a mapping by label, or a sequence in order.
+
+        `default` stands in for None and for labels that a mapping leaves out.
+        """
+
+        def describe(position: int) -> str:
+            return f"the {name} of {self.kind} {self[position]!r}"
+
+        given = default if given is None else given
+        if hasattr(given, "items"):
+            given = self._in_order(dict(given.items()), name, default)
+        if isinstance(given, str) or not np.iterable(given):
+            single = Numbers.of([given], lambda _: f"the {name}", allow_infinite=allow_infinite)
+            values = single.take(np.zeros(len(self), np.int64))
+        else:
+            given = given if hasattr(given, "__len__") else list(given)
+            if len(given) != len(self):
+                raise InputError(
+                    f"{len(given)} values of {name} for {len(self)} {self.kind}s; give one for each"
+                )
+            values = Numbers.of(given, describe, self.kind, allow_infinite=allow_infinite)
+        wrong = first_true(values.scaled < 0) if nonnegative else None
+        rule = "it must not be negative"
+        if wrong is None and integer and values.scale > 1:
+            wrong = first_true(values.exact_array(values.scale) % values.scale != 0)
+            rule = "it must be a whole number"
+        if wrong is not None:
+            raise InputError(
+                f"{describe(wrong)} is {number_text(values[wrong])}; {rule}", Culprit(self.kind, wrong)
+            )
+        return values
+
+    def _in_order(self, given: Mapping[Any, Any], name: str, default: Any) -> list[Any]:
+        values = [default] * len(self)
+        for position, value in zip(self.positions(given, f"the {name}").tolist(), given.values()):
+            values[position] = value
+        missing = first_true([value is None for value in values])
+        if missing is not None:
+            raise InputError(
+                f"{self.kind} {self[missing]!r} has no {name}; give one for each {self.kind}",
+                Culprit(self.kind, missing),
+            )
+        return values
+
+
+class NumberMap(Mapping[Hashable, Fraction]):
+    """A read-only dict from labels to exact numbers, held as arrays until someone looks inside.
+
+    Zeros are left out unless `keep_zeros` is set.
+    """
+
+    def __init__(self, labels: Labels, numbers: Numbers, *, keep_zeros: bool = False) -> None:
+        self.labels = labels
+        self.numbers = numbers
+        self._shown = np.arange(len(labels)) if keep_zeros else np.flatnonzero(numbers.scaled != 0)
+
+    @cached_property
+    def _dict(self) -> dict[Hashable, Fraction]:
+        return dict(zip(self.labels.take(self._shown), self.numbers.take(self._shown)))
+
+    def __getitem__(self, label: Hashable) -> Fraction:
+        return self._dict[label]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._dict)
+
+    def __len__(self) -> int:
+        return len(self._shown)
+
+    def __repr__(self) -> str:
+        return repr(self._dict)

@@ -1,0 +1,1 @@
+"""The instance classes, one module a problem."""

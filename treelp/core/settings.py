@@ -1,0 +1,62 @@
+"""What a method is told besides its instance: the time left, and the user's choices."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Deadline:
+    """The moment to stop, which Ctrl-C brings forward. HiGHS's own clock adds up over runs."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._end = math.inf if seconds is None else time.perf_counter() + seconds
+        self.interrupted = False
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self._end - time.perf_counter())
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining == 0.0
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Within the block the first Ctrl-C ends the time, and a second one raises as usual."""
+        if threading.current_thread() is not threading.main_thread() or (
+            signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+
+        def interrupt(*_: Any) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+class Progress(NamedTuple):
+    """The state of a long search. None means that nothing is known yet."""
+
+    objective: float | None
+    bound: float | None
+    nodes: int
+
+
+@dataclass(frozen=True)
+class Settings:
+    deadline: Deadline = field(default_factory=Deadline)
+    backend: str = "highs"
+    presolve: bool = True
+    progress: Callable[[Progress], None] | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)  # those that the problem's entry declares
