@@ -1,0 +1,1 @@
+"""Formulations: one module a problem, each building a LinearModel."""

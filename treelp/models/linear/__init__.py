@@ -1,0 +1,1 @@
+"""LinearModel and its HiGHS, Pyomo and PuLP back ends."""
