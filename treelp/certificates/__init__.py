@@ -1,0 +1,1 @@
+"""Exact checkers of solutions, duals and witnesses, which share no logic with any method."""

@@ -1,0 +1,1 @@
+"""Algorithms that never call a solver."""

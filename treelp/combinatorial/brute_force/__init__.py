@@ -1,0 +1,1 @@
+"""Exhaustive search for tiny instances, written straight from each definition."""
