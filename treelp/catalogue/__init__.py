@@ -1,0 +1,1 @@
+"""One entry a problem, and the functions that the entries drive."""

@@ -1,0 +1,150 @@
+"""`check`: every method that applies, the ILP and its relaxation, side by side."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from treelp.catalogue.comparing import Comparison
+from treelp.catalogue.entry import Formulation, Relaxation, Side, Theory
+from treelp.catalogue.formulations import NoFormulation, choose_formulation, solve_relaxation
+from treelp.catalogue.registry import entry_of
+from treelp.catalogue.solving import ILP, make_settings, run_ilp, run_method
+from treelp.core.data import FrozenMap
+from treelp.core.errors import VerificationError
+from treelp.core.problem import Problem
+from treelp.core.results import Report, Result
+from treelp.core.settings import Progress, Settings
+
+DEFAULT_TIME_LIMIT = 60.0
+# Beyond this, building the model and presolving it outlast any ordinary time limit.
+MOST_NONZEROS = 8_000_000
+LP = "lp"
+
+
+def check(
+    problem: Problem,
+    *,
+    formulation: str | None = None,
+    backend: str | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> Report:
+    """Solve by each combinatorial method, by the ILP and by its relaxation, and compare.
+
+    The arguments are those of `solve`; `time_limit` holds for each side.
+
+    >>> import treelp as tl
+    >>> report = tl.check(tl.example("set-cover", "kolen-2.1.4"))
+    >>> report.agree, report.objective, report.lp_bound, report.lp_integral
+    (True, Fraction(6, 1), Fraction(6, 1), True)
+    """
+    entry = entry_of(problem)
+    runs = _Runs(problem, lambda: make_settings(problem, backend, time_limit, progress, options))
+    chosen = runs.choose(formulation)
+    name = chosen.name if chosen else formulation or entry.formulations[0].name
+    theory = entry.theory(problem, name)
+    runs.run_methods()
+    if chosen:
+        runs.run_solver(chosen, theory)
+    comparison = runs.compare(theory)
+    claims = tuple(entry.claims(problem, runs.results, runs.relaxation))
+    failed = [f"this does not hold: {claim.statement}" for claim in claims if not claim.holds]
+    disagreements = (*runs.failures.values(), *comparison.disagreements, *failed)
+    return Report(
+        problem=problem.name,
+        agree=False if disagreements else True if comparison.independent_sides >= 2 else None,
+        objective=comparison.best,
+        lp_bound=runs.relaxation.bound,
+        lp_integral=runs.relaxation.integral,
+        gap=comparison.gap,
+        formulation=name,
+        theory=theory.sentence,
+        runs=tuple(runs.results.values()),
+        skipped=FrozenMap(runs.skipped),
+        claims=claims,
+        disagreements=disagreements,
+        notes=(*runs.notes, *comparison.warnings),
+        lp_seconds=runs.lp_seconds,
+    )
+
+
+@dataclass
+class _Runs:
+    """The sides of one check, as they come in."""
+
+    problem: Problem
+    new_settings: Callable[[], Settings]
+    results: dict[str, Result] = field(default_factory=dict)
+    sides: dict[str, Side] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    relaxation: Relaxation = field(default_factory=lambda: Relaxation("unknown"))
+    lp_seconds: float | None = None
+    interrupted: bool = False
+
+    def choose(self, name: str | None) -> Formulation[Any] | None:
+        written_out = self.new_settings().backend != "highs"
+        try:
+            chosen = choose_formulation(self.problem, name, written_out=written_out)
+            if name or (chosen.solve and not written_out) or chosen.nonzeros(self.problem) <= MOST_NONZEROS:
+                return chosen
+            reason = f"over {MOST_NONZEROS:,} nonzeros; name the formulation {chosen.name} to run it anyway"
+        except NoFormulation as error:
+            if name:
+                raise
+            reason = str(error)
+        self.skipped[ILP] = self.skipped[LP] = reason
+        return None
+
+    def run_methods(self) -> None:
+        for method in entry_of(self.problem).methods:
+            obstacle = method.obstacle(self.problem)
+            if obstacle is None and method.in_check(self.problem):
+                run = partial(run_method, self.problem, method, unaided=method.side != "algorithm")
+                self._run(method.name, method.side, run, self.new_settings())
+            else:
+                self.skipped[method.name] = obstacle or "too slow at this size"
+
+    def run_solver(self, formulation: Formulation[Any], theory: Theory) -> None:
+        before = len(self.failures) + len(self.compare(theory).disagreements)
+        self._run_ilp_and_lp(formulation, presolve=True)
+        if len(self.failures) + len(self.compare(theory).disagreements) > before and not self.interrupted:
+            # Presolve has returned wrong optima, so HiGHS gets a second try before it is contradicted.
+            self.notes.append(
+                "HiGHS first disagreed; the ILP and LP shown were solved again without presolve"
+            )
+            self.failures.pop(ILP, None)
+            self.results.pop(ILP, None)
+            self._run_ilp_and_lp(formulation, presolve=False)
+
+    def _run_ilp_and_lp(self, formulation: Formulation[Any], *, presolve: bool) -> None:
+        ilp = partial(run_ilp, self.problem, formulation, unaided=True)
+        self._run(ILP, "solver", ilp, replace(self.new_settings(), presolve=presolve))
+        if self.interrupted:
+            self.skipped[LP] = "interrupted"
+            return
+        started = time.perf_counter()
+        settings = replace(self.new_settings(), presolve=presolve)
+        self.relaxation = solve_relaxation(self.problem, formulation, settings)
+        self.lp_seconds = time.perf_counter() - started
+        if self.relaxation.status not in ("optimal", "infeasible"):
+            self.skipped[LP] = (
+                "interrupted" if settings.deadline.interrupted else "not solved in the time limit"
+            )
+
+    def _run(self, name: str, side: Side, run: Callable[[Settings], Result], settings: Settings) -> None:
+        if self.interrupted:
+            self.skipped[name] = "interrupted"
+            return
+        try:
+            self.results[name], self.sides[name] = run(settings), side
+        except VerificationError as error:
+            self.failures[name] = f"the answer of {name} fails the exact check: {error}"
+        self.interrupted = settings.deadline.interrupted
+
+    def compare(self, theory: Theory) -> Comparison:
+        return Comparison(self.problem.maximize, self.results, self.sides, self.relaxation, theory)

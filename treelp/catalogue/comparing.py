@@ -1,0 +1,91 @@
+"""Finding the contradictions among the runs of a check."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from treelp.catalogue.entry import Relaxation, Side, Theory
+from treelp.core.exact import number_text
+from treelp.core.results import Result
+
+# The share of an objective value below which HiGHS cannot tell two solutions apart.
+SOLVER_RESOLUTION = Fraction(1, 10**9)
+# Its dual feasibility tolerance, which limits the accuracy of an LP value.
+LP_TOLERANCE = Fraction(1, 10**7)
+
+
+class Comparison:
+    """Every run's claim, held against the best solution that any run has shown to be feasible."""
+
+    def __init__(
+        self,
+        maximize: bool,
+        results: Mapping[str, Result],
+        sides: Mapping[str, Side],
+        relaxation: Relaxation,
+        theory: Theory,
+    ) -> None:
+        self._sign = -1 if maximize else 1
+        self.disagreements: list[str] = []
+        self.warnings: list[str] = []
+        values = {name: result.objective for name, result in results.items() if result.objective is not None}
+        self._leader = min(values, key=lambda name: self._sign * values[name], default=None)
+        self.best = None if self._leader is None else values[self._leader]
+        finished = [name for name, result in results.items() if self._stands(name, result, sides[name])]
+        settled = [name for name in finished if results[name].status in ("optimal", "infeasible")]
+        self.independent_sides = len({sides[name] for name in finished}) if settled else 0
+        self.gap: Fraction | None = None
+        self._compare_relaxation(relaxation, theory, bool(settled))
+
+    def _stands(self, name: str, result: Result, side: Side) -> bool:
+        """Record what contradicts this run. Return whether it proved something and nothing does."""
+        if self.best is None:
+            return result.status == "infeasible"
+        found = f"{self._leader} has a solution of value {number_text(self.best)}"
+        if result.status == "infeasible":
+            self.disagreements.append(f"{name} says infeasible, but {found}")
+            return False
+        if result.bound is not None and (excess := self._sign * (result.bound - self.best)) > 0:
+            claim = f"{name} claims the {'optimum' if result.status == 'optimal' else 'bound'}"
+            message = f"{claim} {number_text(result.bound)}, but {found}"
+            if side == "solver" and excess <= SOLVER_RESOLUTION * abs(self.best):
+                self.warnings.append(
+                    f"{message}; HiGHS cannot resolve so small a share, so it confirms nothing"
+                )
+            else:
+                self.disagreements.append(message)
+            return False
+        if result.ratio is not None and result.objective is not None:
+            if self._sign * (result.objective - result.ratio * self.best) > 0:
+                self.disagreements.append(f"{name} misses its ratio of {number_text(result.ratio)}: {found}")
+                return False
+            return True
+        return result.status == "optimal"
+
+    def _compare_relaxation(self, relaxation: Relaxation, theory: Theory, settled: bool) -> None:
+        if theory.integral and relaxation.integral is False:
+            self.disagreements.append("the LP's vertex is fractional, though theory says that none is")
+        if self.best is not None and relaxation.status == "infeasible":
+            self.disagreements.append(f"the LP is infeasible, but {self._leader} has a solution")
+        if relaxation.bound is None:
+            return
+        bound = number_text(relaxation.bound)
+        if self.best is None:
+            if settled and (theory.no_gap or relaxation.integral):
+                self.disagreements.append(
+                    f"no solution is said to exist, but the LP finds one of value {bound}"
+                )
+            return
+        gap = self._sign * (self.best - relaxation.bound)
+        if abs(gap) <= LP_TOLERANCE * max(abs(self.best), abs(relaxation.bound)):
+            gap = Fraction(0)
+        if gap < 0:
+            self.disagreements.append(
+                f"the LP bound {bound} is beaten by {self._leader}, at {number_text(self.best)}"
+            )
+        elif settled:
+            self.gap = gap
+            if gap > 0 and (theory.no_gap or relaxation.integral):
+                why = "theory says that there is no gap" if theory.no_gap else "the LP's vertex is integral"
+                self.disagreements.append(
+                    f"the LP gives {bound} and the optimum is {number_text(self.best)}, though {why}"
+                )

@@ -1,0 +1,1 @@
+"""One module a problem, named after it, that defines `ENTRY`."""

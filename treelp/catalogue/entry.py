@@ -1,0 +1,167 @@
+"""What the catalogue needs to know of a problem. Commands, checks and conformance tests read only this."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
+
+import numpy as np
+
+from treelp.catalogue.source import Source
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problem import Problem
+from treelp.core.results import Claim, Result
+from treelp.core.settings import Settings
+from treelp.models.linear.model import LinearModel
+from treelp.models.linear.solution import ModelSolution
+
+P = TypeVar("P", bound=Problem)
+Side = Literal["algorithm", "brute force", "solver"]
+
+
+def nothing(_: Any) -> None:
+    return None
+
+
+class Option(NamedTuple):
+    """A command-line option of one problem. `name` is its Python name: `k_nodes` is `--k-nodes`."""
+
+    name: str
+    help: str
+    kind: Literal["text", "number", "integer", "file", "flag"] = "number"
+    column: bool = False  # whether `--nodes` may give it node by node
+
+    @property
+    def flag(self) -> str:
+        return ("-" if len(self.name) == 1 else "--") + self.name.replace("_", "-")
+
+
+def node_column(name: str, meaning: str) -> Option:
+    """A column of `--nodes`, and the option that gives every node one value in its place."""
+    return Option(name, f"For every node, in place of the column: {meaning}.", column=True)
+
+
+ROOT = Option("root", "The root; by default the first node named.", "text")
+NODES = Option("nodes", "A table with a node column and values for the nodes.", "file")
+SUBTREES = Option("subtrees", "A table subtree,weight,nodes, the nodes separated by spaces.", "file")
+
+
+@dataclass(frozen=True)
+class Method(Generic[P]):
+    """A way to solve that does not go through a formulation."""
+
+    name: str
+    summary: str
+    run: Callable[[P, Settings], Outcome]
+    # Why the method cannot take this instance, as a clause, or None if it can.
+    obstacle: Callable[[P], str | None] = nothing
+    # Whether `solve` may pick it unasked. The first that may, and has no obstacle, is the default.
+    automatic: bool = True
+    # A method option that, when given, puts this method first in line.
+    chosen_by: str | None = None
+    # Whether `check` runs it on this instance. If not, the table shows it as skipped for size.
+    in_check: Callable[[P], bool] = lambda _: True
+    side: Side = "algorithm"
+    # Whether it runs under `--arithmetic float`.
+    floats: bool = False
+
+
+def brute_force(run: Callable[[P], Outcome], cases: Callable[[P], float]) -> Method[P]:
+    """The method that tries everything. `cases` counts what it would try, and may stop counting early."""
+
+    def obstacle(problem: P) -> str | None:
+        return "it would try more than a million cases" if cases(problem) > 10**6 else None
+
+    return Method(
+        "brute-force",
+        "tries everything; tiny instances only",
+        lambda problem, _: run(problem),
+        obstacle,
+        automatic=False,
+        in_check=lambda problem: cases(problem) <= 5000,
+        side="brute force",
+    )
+
+
+class Relaxation(NamedTuple):
+    """The optimum of an LP relaxation. `bound` is None unless the status is "optimal"."""
+
+    status: str
+    bound: Fraction | None = None
+    integral: bool | None = None
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[P]):
+    """An integer program for the problem. The first one that has no obstacle is the default."""
+
+    name: str
+    summary: str
+    build: Callable[[P], LinearModel]
+    # The solution that an integral point stands for. Continuous values must come out exact.
+    decode: Callable[[P, ModelSolution], Data]
+    # About how many nonzeros `build` makes, so that a model too large is refused before it is built.
+    nonzeros: Callable[[P], float]
+    obstacle: Callable[[P], str | None] = nothing
+    # A formulation with exponentially many rows brings its own branch-and-cut and cut loop.
+    solve: Callable[[P, Settings], Outcome] | None = None
+    relax: Callable[[P, Settings], Relaxation] | None = None
+
+
+@dataclass(frozen=True)
+class Checker(Generic[P]):
+    """Functions from `certificates`. Each raises VerificationError, naming what is violated."""
+
+    # The objective of a feasible solution.
+    evaluate: Callable[[P, Data], Fraction]
+    # The bound that a certificate proves; None for a valid witness that bounds nothing.
+    certify: Callable[[P, Data], Fraction | None] | None = None
+    # Returns if the certificate proves that there is no solution.
+    refute: Callable[[P, Data], None] | None = None
+
+
+class Theory(NamedTuple):
+    """What is known of one relaxation of one instance. `check` tests both promises."""
+
+    sentence: str
+    no_gap: bool = False  # the LP and ILP optima are equal
+    integral: bool = False  # every vertex of the relaxation is integral
+
+
+class Table(NamedTuple):
+    title: str
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Entry(Generic[P]):
+    instance: type[P]
+    summary: str
+    source: str  # the paper, by author and year
+    input: str  # what FILE is, and the columns read
+    options: Sequence[Option]
+    load: Callable[[Source], P]
+    methods: Sequence[Method[P]]
+    formulations: Sequence[Formulation[P]]
+    checker: Checker[P]
+    # Given the instance and the formulation's name.
+    theory: Callable[[P, str], Theory]
+    # For people, given the solution and the details. The first table is the one that `-o FILE.csv` saves.
+    tables: Callable[[P, Data, Data], Sequence[Table]]
+    # Given a size of 1 or more, a seeded generator and a shape from `core.shapes`.
+    generate: Callable[[int, np.random.Generator, str], P]
+    # The first example is the one that `treelp problems` shows.
+    examples: Mapping[str, Callable[[], P]]
+    # Options that steer a method and are no part of the instance; they arrive in `Settings.options`.
+    method_options: Sequence[Option] = ()
+    # Infeasibility that is plain to see, so that every method can name its cause.
+    plainly_infeasible: Callable[[P], Outcome | None] = nothing
+    # A certificate of why no algorithm applies, for the ILP's result to carry.
+    witness: Callable[[P], Data | None] = nothing
+    # Further statements for `check` to test, given the runs by method name and the relaxation.
+    claims: Callable[[P, Mapping[str, Result], Relaxation], Iterable[Claim]] = field(default=lambda *_: ())
+
+    @property
+    def name(self) -> str:
+        return self.instance.name

@@ -1,0 +1,90 @@
+"""Choosing a formulation, and solving it or its relaxation."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from treelp.catalogue.entry import Formulation, Relaxation
+from treelp.catalogue.registry import entry_of
+from treelp.core.errors import InputError, unknown_choice
+from treelp.core.outcome import Outcome
+from treelp.core.problem import Problem
+from treelp.core.settings import Settings
+from treelp.models.linear.model import LinearModel
+from treelp.models.linear.rounding import exact_objective, twelve_digits
+from treelp.models.linear.solution import ModelSolution, is_whole
+
+# A model of this size takes several gigabytes in HiGHS.
+MOST_NONZEROS = 30_000_000
+
+
+def formulate(problem: Problem, formulation: str | None = None) -> LinearModel:
+    """The problem as a LinearModel with all its rows; by default the first formulation that fits."""
+    return choose_formulation(problem, formulation, written_out=True).build(problem)
+
+
+def choose_formulation(problem: Problem, name: str | None, *, written_out: bool) -> Formulation[Any]:
+    """`written_out` says that every row is needed, as for export, Pyomo and PuLP."""
+    formulations = {formulation.name: formulation for formulation in entry_of(problem).formulations}
+    if name is not None and name not in formulations:
+        raise unknown_choice(f"{problem.name} formulation", name, formulations)
+    obstacles = {key: _obstacle(problem, each, written_out) for key, each in formulations.items()}
+    usable = [key for key, obstacle in obstacles.items() if obstacle is None]
+    name = name or (usable or list(formulations))[0]
+    if obstacles[name] is not None:
+        fix = f"choose the formulation {' or '.join(usable)}" if usable else "use a combinatorial method"
+        raise NoFormulation(f"the formulation {name} cannot be used: {obstacles[name]}; {fix}")
+    return formulations[name]
+
+
+class NoFormulation(InputError):
+    """The formulation exists but cannot take this instance."""
+
+
+def _obstacle(problem: Problem, formulation: Formulation[Any], written_out: bool) -> str | None:
+    obstacle = formulation.obstacle(problem)
+    if (
+        obstacle is None
+        and (written_out or not formulation.solve)
+        and formulation.nonzeros(problem) > MOST_NONZEROS
+    ):
+        return f"written out, it has more than {MOST_NONZEROS:,} nonzeros"
+    return obstacle
+
+
+def solve_integer(problem: Problem, formulation: Formulation[Any], settings: Settings) -> Outcome:
+    if formulation.solve and settings.backend == "highs":
+        return formulation.solve(problem, settings)
+    answer = formulation.build(problem).solve_with(settings)
+    if answer.status == "infeasible":
+        return replace(Outcome.infeasible("HiGHS finds the formulation infeasible"), proof="solver")
+    details = {} if answer.nodes is None else {"nodes": answer.nodes}
+    solution = None if answer.point is None else formulation.decode(problem, answer)
+    if answer.status == "optimal":
+        return Outcome(solution, proof="solver", solver_objective=answer.objective, details=details)
+    stopped = settings.deadline.passed or settings.deadline.remaining < 0.05
+    return Outcome(
+        solution,
+        status="unknown" if solution is None else "feasible",
+        proof="none",
+        bound=None if answer.bound is None else twelve_digits(answer.bound),
+        stopped=True,
+        notes=() if stopped else ("HiGHS gave up before the time ran out; try rescaling the data",),
+        details=details,
+    )
+
+
+def solve_relaxation(problem: Problem, formulation: Formulation[Any], settings: Settings) -> Relaxation:
+    if formulation.relax and settings.backend == "highs":
+        return formulation.relax(problem, settings)
+    model = formulation.build(problem)
+    return relaxation_of(model, model.relax().solve_with(settings))
+
+
+def relaxation_of(model: LinearModel, answer: ModelSolution) -> Relaxation:
+    """What `answer` says of the relaxation of `model`. Only its integer variables have to be whole."""
+    if answer.status != "optimal":
+        return Relaxation(answer.status)
+    integers = [answer.array(name) for name, block in model.variables.items() if block.integer]
+    return Relaxation("optimal", exact_objective(answer), is_whole(np.concatenate([[], *integers])))

@@ -1,0 +1,32 @@
+"""Instances that come with treelp: seeded random ones and the worked examples."""
+
+import numpy as np
+
+from treelp.catalogue.registry import entry_named
+from treelp.core.errors import InputError, unknown_choice
+from treelp.core.exact import whole
+from treelp.core.problem import Problem
+from treelp.core.shapes import SHAPES
+
+LARGEST_SIZE = 10**7
+
+
+def generate(problem: str, size: int = 10, *, seed: int = 0, shape: str = "random") -> Problem:
+    """A random instance with about `size` nodes or rows. The same arguments give the same instance.
+
+    `shape` is that of the underlying tree: random, deep, path, star, binary or caterpillar.
+    """
+    entry = entry_named(problem)
+    if shape not in SHAPES:
+        raise unknown_choice("shape", shape, SHAPES)
+    if whole(size, "the size", 1) > LARGEST_SIZE:
+        raise InputError(f"the size is {size}; generators stop at {LARGEST_SIZE:,}")
+    return entry.generate(int(size), np.random.default_rng(whole(seed, "the seed")), shape)
+
+
+def example(problem: str, name: str | None = None) -> Problem:
+    """A built-in instance, by default the problem's first. `treelp problems PROBLEM` lists them."""
+    examples = entry_named(problem).examples
+    if name is not None and name not in examples:
+        raise unknown_choice(f"{problem} example", name, examples)
+    return examples[name or next(iter(examples))]()

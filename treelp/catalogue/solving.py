@@ -1,0 +1,198 @@
+"""`solve`: choose a method, run it, and recheck what it says."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from treelp.catalogue.entry import Formulation, Method
+from treelp.catalogue.formulations import choose_formulation, solve_integer
+from treelp.catalogue.registry import entry_of
+from treelp.catalogue.verifying import confirm
+from treelp.core.errors import InputError, VerificationError, unknown_choice
+from treelp.core.exact import exact
+from treelp.core.kernels import kernel_mode
+from treelp.core.outcome import Outcome
+from treelp.core.problem import Problem
+from treelp.core.results import Result
+from treelp.core.settings import Deadline, Progress, Settings
+from treelp.models.linear.model import BACKENDS
+
+ILP = "ilp"
+
+
+def solve(
+    problem: Problem,
+    method: str | None = None,
+    *,
+    formulation: str | None = None,
+    backend: str | None = None,
+    time_limit: float | None = None,
+    arithmetic: str = "exact",
+    progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> Result:
+    """Solve an instance, and recheck the answer in exact arithmetic.
+
+    Parameters
+    ----------
+    method
+        One that `treelp problems PROBLEM` lists. By default the best that applies; the notes say why.
+    formulation, backend
+        For the method "ilp", which naming either selects. The back ends are "highs", "pyomo" and "pulp".
+    time_limit
+        Seconds after which a search returns its best solution and bound, as it does on Ctrl-C.
+    arithmetic
+        "float" trades the proof for speed where exact totals would pass 64 bits.
+    progress
+        Called now and then during a search with (objective, bound, nodes).
+    options
+        Those of the problem's methods.
+
+    Examples
+    --------
+    >>> import treelp as tl
+    >>> print(tl.solve(tl.example("set-cover", "kolen-2.1.4")))
+    set-cover: optimal 6 (method greedy, proof certificate)
+    """
+    started = time.perf_counter()
+    settings = make_settings(problem, backend, time_limit, progress, options)
+    if arithmetic not in ("exact", "float"):
+        raise unknown_choice("arithmetic", arithmetic, ("exact", "float"))
+    if formulation or backend:
+        if method not in (None, ILP):
+            raise InputError(
+                f"the method {method} uses no formulation or back end; leave them out, or use ilp"
+            )
+        method = ILP
+    chosen, notes = _choose_method(problem, method, settings)
+    if chosen is None:
+        written_out = settings.backend != "highs"
+        result = run_ilp(problem, choose_formulation(problem, formulation, written_out=written_out), settings)
+    elif arithmetic == "float":
+        result = _run_in_floats(problem, chosen, settings)
+    else:
+        result = run_method(problem, chosen, settings)
+    if result.status == "infeasible":
+        notes = ()
+    return replace(result, notes=(*notes, *result.notes), seconds=time.perf_counter() - started)
+
+
+def make_settings(
+    problem: Problem,
+    backend: str | None,
+    time_limit: float | None,
+    progress: Callable[[Progress], None] | None,
+    options: Mapping[str, Any],
+) -> Settings:
+    known = [option.name for option in entry_of(problem).method_options]
+    for name in options:
+        if name not in known:
+            takes = f"; its methods take {', '.join(known)}" if known else ""
+            raise InputError(f"{problem.name} has no option {name!r}{takes}")
+    if backend is not None and backend not in BACKENDS:
+        raise unknown_choice("back end", backend, BACKENDS)
+    seconds = None if time_limit in (None, float("inf")) else exact(time_limit, "the time limit")
+    if seconds is not None and seconds <= 0:
+        raise InputError(f"the time limit is {time_limit}; give a positive number of seconds")
+    deadline = Deadline(None if seconds is None else float(min(seconds, Fraction(10**9))))
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    return Settings(deadline, backend or "highs", progress=progress, options=given)
+
+
+def _choose_method(
+    problem: Problem, name: str | None, settings: Settings
+) -> tuple[Method[Any] | None, tuple[str, ...]]:
+    """The method, None standing for the ILP, and the reason if the first choice was passed over."""
+    methods = {method.name: method for method in entry_of(problem).methods}
+    if name == ILP:
+        return None, ()
+    if name is not None:
+        if name not in methods:
+            raise unknown_choice(f"{problem.name} method", name, [*methods, ILP])
+        if obstacle := methods[name].obstacle(problem):
+            raise InputError(
+                f"the method {name} does not apply: {obstacle}; leave the method out to get one that does"
+            )
+        return methods[name], ()
+    candidates = [method for method in methods.values() if method.automatic]
+    asked_for = [method for method in methods.values() if method.chosen_by in settings.options]
+    passed_over: dict[str, str] = {}
+    chosen = None
+    for method in asked_for + candidates:
+        if (obstacle := method.obstacle(problem)) is None:
+            chosen = method
+            break
+        passed_over.setdefault(obstacle, method.name)
+    return chosen, tuple(f"the method {name} does not apply: {why}" for why, name in passed_over.items())
+
+
+def run_method(problem: Problem, method: Method[Any], settings: Settings, *, unaided: bool = False) -> Result:
+    """With `unaided`, as in a check, even plain infeasibility is left for the method to find."""
+    started = time.perf_counter()
+    outcome = (None if unaided else entry_of(problem).plainly_infeasible(problem)) or method.run(
+        problem, settings
+    )
+    return _result(problem, confirm(problem, outcome), method.name, None, started)
+
+
+def _run_in_floats(problem: Problem, method: Method[Any], settings: Settings) -> Result:
+    if not method.floats:
+        raise InputError(f"the method {method.name} runs in exact arithmetic only; leave the arithmetic out")
+
+    def run(problem: Problem, settings: Settings) -> Outcome:
+        with kernel_mode("float"):
+            outcome = method.run(problem, settings)
+        if outcome.solution is None:
+            return outcome
+        return Outcome(
+            outcome.solution, status="feasible", proof="none", notes=("found in floating-point arithmetic",)
+        )
+
+    return run_method(problem, replace(method, run=run), settings)
+
+
+def run_ilp(
+    problem: Problem, formulation: Formulation[Any], settings: Settings, *, unaided: bool = False
+) -> Result:
+    """Solve by HiGHS, and once more without presolve if its answer fails the exact check."""
+    started, entry = time.perf_counter(), entry_of(problem)
+    outcome = None if unaided else entry.plainly_infeasible(problem)
+    if outcome is None:
+        outcome = solve_integer(problem, formulation, settings)
+        if not unaided and outcome.status != "infeasible" and outcome.certificate is None:
+            outcome = replace(outcome, certificate=entry.witness(problem))
+    try:
+        return _result(problem, confirm(problem, outcome), ILP, formulation.name, started)
+    except VerificationError as error:
+        if not settings.presolve:
+            raise VerificationError(
+                f"HiGHS's solution fails the exact check: {error}; rescale the data"
+            ) from None
+        result = run_ilp(problem, formulation, replace(settings, presolve=False), unaided=unaided)
+        return replace(
+            result, notes=(*result.notes, f"solved again without presolve, whose answer was wrong: {error}")
+        )
+
+
+def _result(
+    problem: Problem, outcome: Outcome, method: str, formulation: str | None, started: float
+) -> Result:
+    return Result(
+        problem=problem.name,
+        status=outcome.status,
+        objective=outcome.objective,
+        bound=outcome.bound,
+        proof=outcome.proof,
+        method=method,
+        solution=outcome.solution,
+        certificate=outcome.certificate,
+        seconds=time.perf_counter() - started,
+        formulation=formulation,
+        ratio=outcome.ratio,
+        stopped=outcome.stopped,
+        notes=outcome.notes,
+        details=outcome.details,
+        _culprit=outcome.culprit,
+    )
