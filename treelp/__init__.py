@@ -1,0 +1,48 @@
+"""Optimisation on trees, solved by HiGHS and by combinatorial algorithms that check each other.
+
+>>> import treelp as tl
+>>> problem = tl.SetCover({"a": [1, 2], "b": [2, 3], "c": [1, 2, 3]}, cost=[1, 1, 3])
+>>> print(tl.solve(problem))
+set-cover: optimal 2 (method greedy, proof certificate)
+>>> tl.check(problem).agree
+True
+"""
+
+from treelp.catalogue.checking import check
+from treelp.catalogue.formulations import formulate
+from treelp.catalogue.instances import example, generate
+from treelp.catalogue.registry import problems
+from treelp.catalogue.solving import solve
+from treelp.catalogue.verifying import verify
+from treelp.core.errors import InputError, TreelpError, VerificationError
+from treelp.core.graph import Graph
+from treelp.core.problem import Problem
+from treelp.core.problems.set_cover import SetCover
+from treelp.core.problems.subtree_packing import SubtreePacking
+from treelp.core.results import Report, Result, Verdict
+from treelp.formats.loading import read
+from treelp.formats.saving import save
+from treelp.models.linear.model import LinearModel
+
+__all__ = [
+    "Graph",
+    "InputError",
+    "LinearModel",
+    "Problem",
+    "Report",
+    "Result",
+    "SetCover",
+    "SubtreePacking",
+    "TreelpError",
+    "Verdict",
+    "VerificationError",
+    "check",
+    "example",
+    "formulate",
+    "generate",
+    "problems",
+    "read",
+    "save",
+    "solve",
+    "verify",
+]

@@ -1,0 +1,6 @@
+"""`python -m treelp`."""
+
+from treelp.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,112 @@
+"""Commands of the form `treelp VERB PROBLEM FILE [options]`, whose options come from the catalogue."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from inspect import Parameter, Signature, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from treelp.catalogue.entry import Entry, Option
+from treelp.catalogue.registry import entry_named, problems
+from treelp.core.errors import InputError
+from treelp.core.files import require_writable
+from treelp.core.problem import Problem
+from treelp.core.results import Result
+from treelp.formats.contents import Locator, place_of
+from treelp.formats.loading import load
+from treelp.formats.readers import FORMATS
+from treelp.views.terminal import console, say, sentence
+
+_FORMAT_NAMES = ", ".join(dict.fromkeys(known.name for known in FORMATS))
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+FormulationName = Annotated[
+    str | None, typer.Option("--formulation", metavar="NAME", help="The ILP's formulation.")
+]
+Backend = Annotated[str | None, typer.Option("--backend", metavar="NAME", help="highs, pyomo or pulp.")]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user typed after the verb. Nothing is read until `load`."""
+
+    entry: Entry[Any]
+    file: str
+    format: str | None
+    options: Mapping[str, Any]
+    method_options: Mapping[str, Any]
+
+    def load(self) -> "Loaded":
+        return Loaded(*load(self.entry, self.file, self.format, self.options), self.file)
+
+    def require_output(self, output: Path, suffixes: Sequence[str]) -> None:
+        """Refuse, before the work, an output that cannot be written or would replace an input."""
+        require_writable(output, suffixes)
+        files = [self.options.get(option.name) for option in self.entry.options if option.kind == "file"]
+        for name in filter(None, [self.file, *files]):
+            if output.exists() and Path(name).exists() and output.samefile(name):
+                raise InputError(f"{output} is an input of this command; choose another name for the output")
+
+
+@dataclass(frozen=True)
+class Loaded:
+    problem: Problem
+    locators: Mapping[str, Locator]
+    file: str
+
+    def explain_infeasible(self, result: Result) -> None:
+        place = place_of(result._culprit, self.locators) or self.file
+        say(console(stderr=True), f"infeasible: {place}: {'; '.join(result.notes)}", "red")
+
+
+def add_per_problem(app: typer.Typer, name: str, verb: Callable[..., None]) -> None:
+    """Add `verb(request, ...)` as a group with a subcommand for each problem, built when it is named."""
+
+    class Group(TyperGroup):
+        def list_commands(self, ctx: Any) -> list[str]:
+            return list(problems())
+
+        def get_command(self, ctx: Any, cmd_name: str) -> Any:
+            return _command(entry_named(cmd_name), verb)
+
+    group = typer.Typer(
+        cls=Group, help=verb.__doc__, no_args_is_help=True, subcommand_metavar="PROBLEM FILE [OPTIONS]"
+    )
+    app.add_typer(group, name=name)
+
+
+def _command(entry: Entry[Any], verb: Callable[..., None]) -> Any:
+    def callback(file: str, format: str | None, **values: Any) -> None:
+        options, method_options = (
+            {o.name: values.pop(o.name) for o in part} for part in (entry.options, entry.method_options)
+        )
+        verb(Request(entry, file, format, options, method_options), **values)
+
+    file = Annotated[
+        str, typer.Argument(metavar="FILE", help=sentence(f"{entry.input}; or a saved instance"))
+    ]
+    format_name = Annotated[str | None, typer.Option(metavar="NAME", help=f"FILE's format: {_FORMAT_NAMES}.")]
+    parameters = [
+        Parameter("file", Parameter.KEYWORD_ONLY, annotation=file),
+        *map(_parameter, (*entry.options, *entry.method_options)),
+        Parameter("format", Parameter.KEYWORD_ONLY, default=None, annotation=format_name),
+        *(own.replace(kind=Parameter.KEYWORD_ONLY) for own in list(signature(verb).parameters.values())[1:]),
+    ]
+    callback.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    callback.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    single = typer.Typer(add_completion=False, rich_markup_mode=None)
+    single.command(entry.name, help=sentence(entry.summary))(callback)
+    return typer.main.get_command(single)
+
+
+def _parameter(option: Option) -> Parameter:
+    # Numbers stay text here, so that the instance reads them exactly and names a bad one.
+    flag = option.kind == "flag"
+    declared = typer.Option(option.flag, help=option.help, metavar=None if flag else option.kind.upper())
+    annotation = Annotated[bool, declared] if flag else Annotated[str | None, declared]
+    return Parameter(
+        option.name, Parameter.KEYWORD_ONLY, default=False if flag else None, annotation=annotation
+    )

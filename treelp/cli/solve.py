@@ -1,0 +1,63 @@
+"""`treelp solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from treelp.catalogue import solving
+from treelp.cli import exits
+from treelp.cli.per_problem import Backend, FormulationName, Json, Request
+from treelp.formats.saving import json_text, save, save_table
+from treelp.views.progress import progress_line
+from treelp.views.results import show_result
+from treelp.views.terminal import console, say
+
+
+def solve(
+    request: Request,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default the best that applies.")
+    ] = None,
+    formulation: FormulationName = None,
+    backend: Backend = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Then return the best found.")
+    ] = None,
+    arithmetic: Annotated[
+        str, typer.Option(metavar="NAME", help="exact, or float without a proof.")
+    ] = "exact",
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="Save as .json or .csv.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Solve a problem by its best method, and print the solution."""
+    if output:
+        request.require_output(output, (".json", ".csv"))
+    loaded = request.load()
+    with progress_line() as progress:
+        result = solving.solve(
+            loaded.problem,
+            method,
+            formulation=formulation,
+            backend=backend,
+            time_limit=time_limit,
+            arithmetic=arithmetic,
+            progress=progress,
+            **request.method_options,
+        )
+    try:  # saving comes first, so that a closed pipe loses nothing, and a failed save still prints
+        if output and output.suffix.lower() == ".json":
+            save(result, output)
+        elif output and result.solution is not None:
+            save_table(request.entry.tables(loaded.problem, result.solution, result.details)[0], output)
+        elif output:
+            say(console(stderr=True), f"warning: there is no solution, so {output} was not written", "yellow")
+    finally:
+        if as_json:
+            print(json_text(result.to_json()), end="")
+        else:
+            show_result(console(), loaded.problem, result)
+    if result.status == "infeasible":
+        loaded.explain_infeasible(result)
+        raise typer.Exit(exits.INFEASIBLE)
+    raise typer.Exit(exits.STOPPED if result.stopped else exits.DONE)

@@ -1,0 +1,52 @@
+"""The known formats, and telling which one a file has."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from treelp.core.errors import unknown_choice
+from treelp.formats.contents import Contents
+from treelp.formats.decompositions import read_td
+from treelp.formats.matrices import read_cmr_dense, read_matrix_table, read_orlib
+from treelp.formats.networks import read_edge_table, read_kctlib, read_tuwien
+from treelp.formats.text import TextFile
+
+Holds = Literal["network", "matrix"]
+
+
+class Format(NamedTuple):
+    name: str
+    holds: Holds
+    read: Callable[[TextFile], Contents]
+    # Whether the file's name or its first lines, split into words, leave no doubt.
+    shows: Callable[[str, list[list[str]]], bool]
+
+
+def _has_layout(lines: list[list[str]], counts: int, fields: int) -> bool:
+    """Some lines of one whole number each, and then a line of `fields` words."""
+    heads = all(len(words) == 1 and words[0].isdigit() for words in lines[:counts])
+    return heads and len(lines) > counts and len(lines[counts]) == fields
+
+
+def _is_td(name: str, lines: list[list[str]]) -> bool:
+    return name.endswith(".td") or any(words[:2] == ["s", "td"] and len(words) == 5 for words in lines)
+
+
+FORMATS = (
+    Format("td", "network", read_td, _is_td),
+    Format("tuwien", "network", read_tuwien, lambda _, lines: _has_layout(lines, 2, 4)),
+    Format("kctlib", "network", read_kctlib, lambda _, lines: _has_layout(lines, 3, 3)),
+    Format("csv", "network", read_edge_table, lambda *_: True),
+    Format("orlib", "matrix", read_orlib, lambda *_: False),
+    Format("cmr-dense", "matrix", read_cmr_dense, lambda name, _: name.endswith(".dense")),
+    Format("csv", "matrix", read_matrix_table, lambda *_: True),
+)
+
+
+def read_contents(file: TextFile, holds: Holds, format_name: str | None) -> Contents:
+    formats = {known.name: known for known in FORMATS if known.holds == holds}
+    if format_name is None:
+        lines = [words for line in file.text[:4096].split("\n") if (words := line.split())]
+        format_name = next(name for name, known in formats.items() if known.shows(file.name.lower(), lines))
+    if format_name not in formats:
+        raise unknown_choice(f"{holds} format", format_name, formats)
+    return formats[format_name].read(file)

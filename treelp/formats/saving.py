@@ -1,0 +1,56 @@
+"""`save`: instances and results as JSON, and solutions as CSV."""
+
+import csv
+import io
+import json
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from treelp.catalogue.entry import Table
+from treelp.core.errors import InputError
+from treelp.core.exact import is_number, number_text
+from treelp.core.files import replacing
+from treelp.core.problem import Problem
+from treelp.core.results import Report, Result
+from treelp.formats.stored import instance_json
+
+
+def save(item: Problem | Result | Report, path: str | PathLike[str]) -> None:
+    """Save an instance, a result or a check as JSON, whole or not at all."""
+    if not isinstance(item, Problem | Result | Report):
+        raise InputError(f"expected an instance, a result or a check to save, not {type(item).__name__}")
+    _write(Path(path), json_text(instance_json(item) if isinstance(item, Problem) else item.to_json()))
+
+
+def json_text(stored: dict[str, Any]) -> str:
+    """One field a line: readable at the top, and compact where the data is."""
+    lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in stored.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def save_table(table: Table, path: Path) -> None:
+    text = io.StringIO()
+    rows = ([_inert(cell_text(cell)) for cell in row] for row in table.rows)
+    csv.writer(text, lineterminator="\n").writerows([table.columns, *rows])
+    _write(path, text.getvalue())
+
+
+def cell_text(cell: Any) -> str:
+    """Numbers exactly, and a list of labels as a subtree table has it."""
+    if isinstance(cell, Fraction | float):
+        return number_text(cell)
+    if isinstance(cell, tuple | list):
+        return " ".join(f"'{text}'" if " " in text else text for text in map(cell_text, cell))
+    return "" if cell is None else str(cell)
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would run a label that starts like a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) and not is_number(text) else text
+
+
+def _write(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

@@ -1,0 +1,150 @@
+"""The files and options of one command, as the Source that an entry loads from."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from treelp.catalogue.entry import Entry, Option
+from treelp.core.arrays import first_true
+from treelp.core.errors import Culprit, InputError, listing, unknown_choice
+from treelp.core.graph import Graph
+from treelp.core.labels import Labels
+from treelp.core.matrix import BinaryMatrix
+from treelp.core.numbers import Numbers
+from treelp.formats.contents import Contents, Locator, located
+from treelp.formats.networks import ENDS
+from treelp.formats.readers import Holds, read_contents
+from treelp.formats.table import Table, has_header, read_list, read_table
+from treelp.formats.text import TextFile, log
+
+
+class FileSource:
+    """See `catalogue.source.Source` for what each method promises."""
+
+    def __init__(
+        self, entry: Entry[Any], file: TextFile, format_name: str | None, options: Mapping[str, Any]
+    ) -> None:
+        self._entry = entry
+        self._file = file
+        self._format = format_name
+        self._options = options
+        self._contents = Contents()
+        self.locators: dict[str, Locator] = {}
+
+    def option(self, name: str, default: Any = None) -> Any:
+        return self._options.get(name, self._contents.options.get(name, default))
+
+    def given(self, name: str) -> Any:
+        return self._options.get(name)
+
+    def required(self, name: str) -> Any:
+        if (value := self.option(name)) is None:
+            option = self._declared(name)
+            raise InputError(f"{self._entry.name} needs the option {option.flag}. {option.help}")
+        return value
+
+    def _declared(self, name: str) -> Option:
+        return next(option for option in self._entry.options if option.name == name)
+
+    def _read(self, holds: Holds) -> Contents:
+        self._contents = read_contents(self._file, holds, self._format)
+        self.locators.update(self._contents.locators)
+        return self._contents
+
+    def network(self) -> Graph:
+        return self._graph
+
+    @cached_property
+    def _graph(self) -> Graph:
+        graph = self._read("network").graph
+        if graph is None and self.option("nodes") is None:
+            raise self._file.error(None, "there are no edges; add some, or list the nodes with --nodes")
+        if graph is None:
+            return Graph.of({"nodes": self._node_table.texts("node"), "edges": []})
+        self.locators.setdefault("node", lambda node: self._first_mention(graph, node))
+        return graph
+
+    def _first_mention(self, graph: Graph, node: int) -> str:
+        edge = first_true((graph.tails == node) | (graph.heads == node))
+        return self._file.name if edge is None else self.locators["edge"](edge)
+
+    @cached_property
+    def _node_table(self) -> Table:
+        columns = [option.name for option in self._entry.options if option.column]
+        table = read_table(TextFile.read(self.option("nodes")), _names(["node"]), _names(columns))
+        if columns and not any(map(table.has, columns)):
+            log.warning(
+                "%s has no column %s, so it changes nothing",
+                table.file.name,
+                listing(columns, separator=" or "),
+            )
+        return table
+
+    def node_values(self, column: str) -> Any:
+        if (value := self.option(column)) is not None or self.option("nodes") is None:
+            return value
+        table, nodes = self._node_table, self._graph.nodes
+        return self._by_label(table, nodes, column) if table.has(column) else None
+
+    def _by_label(self, table: Table, labels: Labels, column: str) -> Numbers:
+        """A column in the order of `labels`, each of which needs a row."""
+        key = labels.kind
+        with located({key: table.place}):
+            listed = Labels(table.texts(key), key)
+            row_of = {
+                labels.position(label, "the table", Culprit(key, row)): row
+                for row, label in enumerate(listed)
+            }
+        if (missing := first_true([at not in row_of for at in range(len(labels))])) is not None:
+            raise table.file.error(None, f"there is no row for {key} {labels[missing]!r}; give its {column}")
+        self.locators[labels.kind] = lambda position: table.place(row_of[position])
+        return table.numbers(column, allow_infinite=True).take([row_of[at] for at in range(len(labels))])
+
+    def subtrees(self) -> tuple[dict[Any, list[Any]], Numbers]:
+        self.network()
+        if self.given("subtrees") is None and (held := self._contents.subtrees) is not None:
+            return held, Numbers.full(len(held), 1)
+        file = TextFile.read(self.required("subtrees"))
+        table = read_table(file, _names(["subtree", "nodes"]), {"weight": ("weight", "cost")})
+        self.locators["subtree"] = table.place
+        names = Labels(table.texts("subtree"), "subtree")
+        return dict(zip(names, map(_split_labels, table.texts("nodes")))), table.numbers("weight", 1)
+
+    def matrix(self) -> BinaryMatrix:
+        matrix = self._read("matrix").matrix
+        assert matrix is not None
+        return matrix
+
+    def values(self, option: str, labels: Labels, column: str) -> Any:
+        if self.given(option) is None:
+            return self.option(option)
+        file = TextFile.read(self.given(option))
+        if has_header(file, _names([labels.kind, column])):
+            return self._by_label(read_table(file, _names([labels.kind, column])), labels, column)
+        table = read_list(file, column)
+        values, self.locators[labels.kind] = table.numbers(column), table.place
+        if len(values) != len(labels):
+            raise file.error(
+                None, f"{len(values)} values for {len(labels)} {labels.kind}s; give one for each"
+            )
+        return values
+
+    def table(
+        self, option: str | None, kind: str, columns: Sequence[str], optional: Sequence[str] = ()
+    ) -> Table:
+        if option is None and self._format not in (None, "csv"):
+            raise unknown_choice("table format", self._format, ["csv"])
+        file = self._file if option is None else TextFile.read(self.required(option))
+        table = read_table(file, _names(columns), _names(optional))
+        self.locators[kind] = table.place
+        return table
+
+
+def _names(columns: Sequence[str]) -> dict[str, Sequence[str]]:
+    return {column: ENDS.get(column, (column,)) for column in columns}
+
+
+def _split_labels(cell: str) -> list[str]:
+    """Labels are separated by spaces; one that contains a space is written in single quotes."""
+    return [quoted or plain for quoted, plain in re.findall(r"'([^']+)'(?!\S)|(\S+)", cell)]

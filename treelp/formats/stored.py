@@ -1,0 +1,50 @@
+"""The JSON files that treelp saves: instances and results."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from treelp.catalogue.registry import entry_named
+from treelp.core.data import FORMAT_VERSION, json_ready
+from treelp.core.errors import TreelpError
+from treelp.core.problem import Problem
+from treelp.formats.text import TextFile
+
+
+def read_json(file: TextFile) -> Mapping[str, Any]:
+    try:
+        stored = json.loads(file.text)
+    except json.JSONDecodeError as error:
+        raise file.error(error.lineno, f"not JSON ({error.msg.lower()}); mend it, or save it again") from None
+    except (RecursionError, ValueError):
+        raise file.error(None, "the JSON is nested too deeply or has a huge number; save it again") from None
+    if not isinstance(stored, dict):
+        raise file.error(None, "expected a JSON object, as treelp saves it")
+    if stored.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise file.error(
+            None, f"format_version {stored['format_version']!r} is unknown; upgrade treelp to read it"
+        )
+    return stored
+
+
+def instance_json(problem: Problem) -> dict[str, Any]:
+    return json_ready(
+        {"format_version": FORMAT_VERSION, "problem": problem.name, "instance": problem.to_data()}
+    )
+
+
+def read_instance(file: TextFile, name: str, changes: Mapping[str, Any]) -> Problem:
+    """A saved instance of the problem `name`, with `changes` made to its fields."""
+    stored = read_json(file)
+    if not isinstance(stored.get("instance"), dict):
+        raise file.error(None, 'there is no "instance"; give a file from `treelp generate` or `treelp.save`')
+    if stored.get("problem") != name:
+        raise file.error(
+            None, f"this is an instance of {stored.get('problem')}, not of {name}; name that problem"
+        )
+    try:
+        return entry_named(name).instance(**{**stored["instance"], **changes})
+    except TreelpError as error:
+        raise file.error(None, str(error)) from None
+    except (TypeError, ValueError, LookupError, AttributeError) as error:
+        raise file.error(None, f"the instance is damaged ({error}); save it again") from None

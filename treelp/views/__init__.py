@@ -1,0 +1,1 @@
+"""What people read: results, checks and the catalogue as terminal tables."""

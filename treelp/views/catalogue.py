@@ -1,0 +1,42 @@
+"""The catalogue, as `treelp problems` shows it."""
+
+from typing import Any
+
+from rich.console import Console
+
+from treelp.catalogue.entry import Entry
+from treelp.catalogue.solving import ILP
+from treelp.views.terminal import grid, say, sentence
+
+
+def summary_of(entry: Entry[Any]) -> dict[str, Any]:
+    methods = {method.name: method.summary for method in entry.methods}
+    return {
+        "problem": entry.name,
+        "summary": entry.summary,
+        "source": entry.source,
+        "input": entry.input,
+        "columns": [option.name for option in entry.options if option.column],
+        "options": {option.flag: option.help for option in (*entry.options, *entry.method_options)},
+        "methods": {**methods, ILP: "a formulation, solved by HiGHS"},
+        "formulations": {formulation.name: formulation.summary for formulation in entry.formulations},
+        "examples": list(entry.examples),
+    }
+
+
+def show_catalogue(out: Console, entries: list[Entry[Any]]) -> None:
+    out.print(grid(("problem", "asks for", "source"), ((e.name, e.summary, e.source) for e in entries)))
+    say(out, "\n`treelp problems PROBLEM` shows its input, options, methods and an example.", "dim")
+
+
+def show_entry(out: Console, entry: Entry[Any]) -> None:
+    summary = summary_of(entry)
+    say(out, f"{entry.name}: {entry.summary}", "bold")
+    say(out, f"Source: {entry.source}.\nFILE is {entry.input}.")
+    for part in ("options", "methods", "formulations"):
+        if summary[part]:
+            out.print()
+            out.print(grid((part[:-1], ""), summary[part].items()))
+    say(out, f"\n{sentence('built-in examples: ' + ', '.join(entry.examples))} To try one:")
+    say(out, f"  treelp generate {entry.name} --example {summary['examples'][0]} -o example.json")
+    say(out, f"  treelp check {entry.name} example.json")
