@@ -1,0 +1,51 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from treelp.cli.main import main
+
+# Seeded, so that a failure repeats. HYPOTHESIS_PROFILE=thorough searches longer, with fresh seeds.
+COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=60, derandomize=True, **COMMON)
+settings.register_profile("thorough", max_examples=3000, derandomize=False, **COMMON)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+DATA = Path(os.environ.get("TREELP_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+@pytest.fixture
+def data():
+    """The folder of public instances, which is no part of the repository."""
+    if not DATA.is_dir():
+        pytest.skip("the public instances are absent; set TREELP_DATA to their folder")
+    return DATA
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run `treelp` in a scratch folder, after making `files`. Text is split at spaces; paths stay whole."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*parts, files=None):
+        for name, content in (files or {}).items():
+            Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        words = [word for part in parts for word in (part.split() if isinstance(part, str) else [str(part)])]
+        with pytest.raises(SystemExit) as stop:
+            main(words)
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,109 @@
+"""The cross-check itself: wrong methods, wrong solvers and wrong theory must all be caught."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import treelp as tl
+from tests.support import assert_rejected
+from treelp.catalogue import checking, solving
+from treelp.catalogue.entries import set_cover
+from treelp.catalogue.entry import Method, Theory
+from treelp.catalogue.registry import entry_named
+from treelp.core.outcome import Outcome
+
+BEST, WORSE = {"columns": (1, 3, 7)}, {"columns": (2, 6, 7)}  # 6 and 8 on Kolen's example
+
+
+@pytest.fixture
+def alter(monkeypatch):
+    def change(**fields):
+        monkeypatch.setattr(set_cover, "ENTRY", replace(set_cover.ENTRY, **fields))
+        entry_named.cache_clear()
+        return tl.example("set-cover", "kolen-2.1.4")
+
+    yield change
+    entry_named.cache_clear()
+
+
+def claiming(outcome):
+    return [Method("mine", "", lambda *_: outcome)]
+
+
+@pytest.mark.parametrize(
+    ("outcome", "message"),
+    [
+        (Outcome(WORSE), "mine claims the optimum 8, but ilp has a solution of value 6"),
+        (Outcome({"columns": (1,)}), "fails the exact check: row 4 is not covered"),
+        (Outcome(BEST, Fraction(5)), "objective is given as 5"),
+        (Outcome.infeasible("none"), "mine says infeasible"),
+        (Outcome(WORSE, status="feasible", proof="none", bound=Fraction(7)), "claims the bound 7"),
+        (Outcome(WORSE, status="feasible", proof="guarantee", ratio=Fraction(5, 4)), "misses its ratio"),
+    ],
+)
+def test_a_wrong_method_is_a_disagreement(alter, cli, outcome, message):
+    problem = alter(methods=claiming(outcome))
+    report = tl.check(problem)
+    assert report.agree is False
+    assert message in report.disagreements[0]
+    tl.save(problem, "in.json")
+    run = cli("check set-cover in.json")
+    assert (run.status, "DISAGREE" in run.out) == (1, True)
+
+
+def test_a_heuristic_confirms_nothing_but_a_guarantee_does(alter):
+    rough = Outcome(WORSE, status="feasible", proof="none")
+    assert tl.check(alter(methods=claiming(rough))).agree is None
+    assert tl.check(alter(methods=claiming(replace(rough, proof="guarantee", ratio=Fraction(2))))).agree
+
+
+def test_a_weak_certificate_does_not_prove_optimality(alter):
+    result = tl.solve(alter(methods=claiming(Outcome(BEST, certificate={"dual": {1: 2}}))))
+    assert result.proof == "exact-algorithm"
+
+
+def test_a_gap_against_the_theory_is_a_disagreement(alter):
+    alter(theory=lambda *_: Theory("Always integral.", no_gap=True, integral=True))
+    report = tl.check(tl.example("set-cover", "triangle"))
+    assert report.agree is False
+    assert ["fractional" in report.disagreements[0], "no gap" in report.disagreements[1]] == [True, True]
+
+
+@pytest.mark.parametrize("wrong", [WORSE, {"columns": (1,)}])
+def test_a_wrong_answer_of_presolve_is_retried_without_it(monkeypatch, wrong):
+    real = solving.solve_integer
+    monkeypatch.setattr(
+        solving,
+        "solve_integer",
+        lambda p, f, settings: Outcome(wrong, proof="solver") if settings.presolve else real(p, f, settings),
+    )
+    report = tl.check(tl.example("set-cover", "kolen-2.1.4"))
+    assert (report.agree, report.runs[-1].objective) == (True, 6)
+    assert "without presolve" in " ".join(report.notes + report.runs[-1].notes)
+
+
+def test_one_side_alone_agrees_with_nothing(monkeypatch):
+    monkeypatch.setattr(checking, "MOST_NONZEROS", 10)
+    report = tl.check(tl.generate("set-cover", 30))
+    assert report.agree is None
+    assert [run.method for run in report.runs] == ["greedy", "kolen"]
+    assert set(report.skipped) == {"brute-force", "ilp", "lp"}
+
+
+def test_a_difference_that_highs_cannot_resolve_is_a_warning():
+    reports = [tl.check(tl.SetCover([[1, 1]], cost=[10**20 + first, 10**20 + 1 - first])) for first in (0, 1)]
+    assert [(report.objective, report.disagreements) for report in reports] == [(10**20, ())] * 2
+    assert any("cannot resolve" in note for report in reports for note in report.notes)
+
+
+def test_verify_rejects_claims_beyond_the_evidence():
+    problem = tl.example("set-cover", "kolen-2.1.4")
+    assert_rejected(problem, "proves nothing", solution=BEST, proof="certificate")
+    assert_rejected(problem, "beaten by the solution itself", solution=BEST, bound=7)
+    assert_rejected(problem, "bound differs", solution=BEST, bound=5, status="optimal")
+    assert_rejected(problem, "there is a solution", solution=BEST, status="infeasible")
+    assert_rejected(problem, "there is no solution", solution=None, status="optimal")
+    assert (
+        tl.verify(problem, {"solution": WORSE, "status": "optimal", "proof": "solver"}).status == "feasible"
+    )
