@@ -1,0 +1,1 @@
+"""One module a suite, each with a `main()` that prints Markdown tables."""
