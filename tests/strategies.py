@@ -45,3 +45,13 @@ def matrices(draw, most=7):
     height, width = draw(st.integers(1, most)), draw(st.integers(1, most))
     entry = draw(st.sampled_from([[0, 1], [0, 0, 1], [0, 1, 1]]))
     return draw(lists_of(lists_of(st.sampled_from(entry), width), height))
+
+
+@st.composite
+def graphs(draw, most=6, most_edges=8, lengths=signed):
+    """Any graph: with loops, parallel edges and several components."""
+    node = st.integers(0, (count := draw(st.integers(1, most))) - 1)
+    edges = [(draw(node), draw(node), draw(lengths)) for _ in range(draw(st.integers(0, most_edges)))]
+    if draw(st.booleans()):
+        edges[: count - 1] = [(draw(st.integers(0, v - 1)), v, draw(lengths)) for v in range(1, count)]
+    return Graph.of({"nodes": range(count), "edges": edges})

@@ -17,16 +17,19 @@ from treelp.catalogue.verifying import verify
 from treelp.core.errors import InputError, TreelpError, VerificationError
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
+from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.results import Report, Result, Verdict
 from treelp.formats.loading import read
 from treelp.formats.saving import save
 from treelp.models.linear.model import LinearModel
+from treelp.separation.subtours import separate_subtours
 
 __all__ = [
     "Graph",
     "InputError",
+    "KTree",
     "LinearModel",
     "Problem",
     "Report",
@@ -43,6 +46,7 @@ __all__ = [
     "problems",
     "read",
     "save",
+    "separate_subtours",
     "solve",
     "verify",
 ]

@@ -56,7 +56,7 @@ class Method(Generic[P]):
     # Why the method cannot take this instance, as a clause, or None if it can.
     obstacle: Callable[[P], str | None] = nothing
     # Whether `solve` may pick it unasked. The first that may, and has no obstacle, is the default.
-    automatic: bool = True
+    automatic: bool | Callable[[P], bool] = True
     # A method option that, when given, puts this method first in line.
     chosen_by: str | None = None
     # Whether `check` runs it on this instance. If not, the table shows it as skipped for size.
@@ -78,7 +78,7 @@ def brute_force(run: Callable[[P], Outcome], cases: Callable[[P], float]) -> Met
         lambda problem, _: run(problem),
         obstacle,
         automatic=False,
-        in_check=lambda problem: cases(problem) <= 5000,
+        in_check=lambda problem: cases(problem) <= 10_000,
         side="brute force",
     )
 

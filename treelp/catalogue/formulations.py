@@ -49,7 +49,9 @@ def _obstacle(problem: Problem, formulation: Formulation[Any], written_out: bool
         and (written_out or not formulation.solve)
         and formulation.nonzeros(problem) > MOST_NONZEROS
     ):
-        return f"written out, it has more than {MOST_NONZEROS:,} nonzeros"
+        if formulation.solve:
+            return "it has a row for every set of nodes, too many to write out"
+        return f"it has more than {MOST_NONZEROS:,} nonzeros"
     return obstacle
 
 

@@ -116,8 +116,18 @@ def _choose_method(
                 f"the method {name} does not apply: {obstacle}; leave the method out to get one that does"
             )
         return methods[name], ()
-    candidates = [method for method in methods.values() if method.automatic]
+    candidates = [
+        method
+        for method in methods.values()
+        if (method.automatic(problem) if callable(method.automatic) else method.automatic)
+    ]
     asked_for = [method for method in methods.values() if method.chosen_by in settings.options]
+    if asked_for and all(obstacles := [method.obstacle(problem) for method in asked_for]):
+        raise InputError(
+            f"the option {asked_for[0].chosen_by} needs the method {asked_for[0].name}, "
+            "which does not apply: "
+            f"{obstacles[0]}; leave the option out"
+        )
     passed_over: dict[str, str] = {}
     chosen = None
     for method in asked_for + candidates:

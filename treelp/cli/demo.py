@@ -13,6 +13,7 @@ TOUR = (
     ("set-cover", "kolen-2.1.4", "On a totally balanced matrix, a greedy algorithm matches the LP."),
     ("set-cover", "triangle", "One cycle in the matrix is enough to open a gap."),
     ("subtree-packing", "river", "Subtrees pack greedily while capacities grow away from the root."),
+    ("k-tree", "prim-trap", "For a tree of k edges, Prim's heuristic misses what the dynamic program finds."),
 )
 
 

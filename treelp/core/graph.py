@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices, first_true, frozen, group_by
-from treelp.core.errors import Culprit, InputError, listing
+from treelp.core.errors import Culprit, InputError, counted, listing
 from treelp.core.exact import is_number, number_text
 from treelp.core.labels import Labels, as_label
 from treelp.core.numbers import Numbers
@@ -121,6 +121,9 @@ class Graph:
     def __repr__(self) -> str:
         return f"<Graph: {self.node_count} nodes, {self.edge_count} edges>"
 
+    def describe(self) -> str:
+        return f"a graph with {counted(self.node_count, 'node')} and {counted(self.edge_count, 'edge')}"
+
     @property
     def node_count(self) -> int:
         return len(self.nodes)
@@ -142,6 +145,22 @@ class Graph:
         """These edges as (u, v, length), in the user's labels."""
         take = self.nodes.take
         return tuple(zip(take(self.tails[edges]), take(self.heads[edges]), self.lengths.take(edges)))
+
+    def with_edges(self, edges: Any) -> "Graph":
+        """The same nodes with only these edges."""
+        return Graph(self.nodes, self.tails[edges], self.heads[edges], self.lengths.take(edges))
+
+    @cached_property
+    def simple(self) -> "Graph":
+        """The graph without loops, and with only the shortest of parallel edges."""
+        pair = np.minimum(self.tails, self.heads) * self.node_count + np.maximum(self.tails, self.heads)
+        by_length = np.argsort(self.lengths.scaled, kind="stable")
+        kept = np.sort(by_length[np.unique(pair[by_length], return_index=True)[1]])
+        return self.with_edges(kept[self.tails[kept] != self.heads[kept]])
+
+    def subgraph_data(self, nodes: Any, edges: Any) -> dict[str, Any]:
+        """A solution that is a subgraph, in the user's labels."""
+        return {"nodes": self.nodes.take(np.sort(nodes)), "edges": self.edge_rows(np.sort(edges))}
 
     def node_numbers(self, given: Any, name: str, **rules: Any) -> Numbers:
         """As `Labels.numbers`; text that is not a number names a node attribute, which every node needs.

@@ -34,6 +34,16 @@ def random_tree(size: int, rng: np.random.Generator, shape: str = "random", long
     return Graph.from_arrays(parent, child, rng.integers(1, longest + 1, size - 1), nodes=size)
 
 
+def random_graph(size: int, rng: np.random.Generator, shape: str = "random") -> Graph:
+    """A tree with lengths from 1 to 100. The shape "random" gets about as many edges again, at random."""
+    tree = random_tree(size, rng, shape, longest=100)
+    extra = rng.integers(0, size, (2, size if shape == "random" else 0))
+    lengths = np.append(tree.lengths.scaled, rng.integers(1, 101, extra.shape[1]))
+    return Graph.from_arrays(
+        np.append(tree.tails, extra[0]), np.append(tree.heads, extra[1]), lengths, size
+    ).simple
+
+
 def random_subtrees(tree: Graph, count: int, largest: int, rng: np.random.Generator) -> BinaryMatrix:
     """`count` subtrees, each the nodes met by a random walk of fewer than `2 * largest` steps."""
     steps = rng.integers(1, 2 * largest, count)

@@ -1,0 +1,33 @@
+"""Kruskal's algorithm, for edges that the caller has put in order."""
+
+import numpy as np
+
+from treelp.core.arrays import Indices
+from treelp.core.graph import Graph
+from treelp.core.kernels import inner_kernel, kernel, run
+
+
+def kruskal(graph: Graph, edge_order: Indices) -> Indices:
+    """Those of the edges, still in order, that close no cycle with earlier ones."""
+    return run(_kruskal, graph.tails, graph.heads, edge_order, graph.node_count, work=4 * len(edge_order))
+
+
+@kernel
+def _kruskal(tails: Indices, heads: Indices, edge_order: Indices, node_count: int) -> Indices:
+    leader = np.arange(node_count)
+    taken, count = np.empty(node_count, np.int64), 0
+    for edge in edge_order:
+        first, second = _find(leader, tails[edge]), _find(leader, heads[edge])
+        if first != second:
+            leader[max(first, second)] = min(first, second)
+            taken[count] = edge
+            count += 1
+    return taken[:count]
+
+
+@inner_kernel
+def _find(leader: Indices, node: int) -> int:
+    while leader[node] != node:
+        leader[node] = leader[leader[node]]
+        node = leader[node]
+    return node

@@ -1,0 +1,155 @@
+"""Trees as arborescences: the variables that all directed formulations share, and ways to connect them.
+
+x[u,v] says that arc (u, v) is used, y[v] that node v is, and r[v] that v is the root. Arc e runs along
+edge e of the graph, and arc m + e against it.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from treelp.core.arrays import Indices
+from treelp.core.graph import Graph
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Data
+from treelp.models.linear.blocks import Keys
+from treelp.models.linear.model import LinearModel
+from treelp.models.linear.solution import ModelSolution
+
+# The most nodes for which a row for every set of nodes is written out.
+MOST_WRITTEN_OUT = 12
+
+
+@dataclass(frozen=True)
+class Arborescence:
+    """A model in which every node used has one arc coming in, or is the root. It may still fall apart."""
+
+    model: LinearModel
+    graph: Graph
+    most_nodes: int
+    tails: Indices  # of the arcs
+    heads: Indices
+    x: Indices
+    y: Indices
+    r: Indices
+
+    @classmethod
+    def over(
+        cls,
+        name: str,
+        graph: Graph,
+        *,
+        length: Numbers,
+        weight: Any = 0,
+        required: Sequence[int] = (),
+        size: int | None = None,
+    ) -> "Arborescence":
+        """`graph` is simple. The first `required` node is the root; `size` fixes the number of nodes."""
+        count = graph.node_count
+        tails, heads = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
+        model = LinearModel(name)
+        arcs = Keys((graph.nodes, tails), (graph.nodes, heads))
+        x = model.add_variables("x", arcs, cost=Numbers.join([length, length]), upper=1, integer=True)
+        y = model.add_variables(
+            "y", graph.nodes, cost=weight, lower=np.isin(np.arange(count), required), upper=1, integer=True
+        )
+        may_be_root = np.arange(count) == required[0] if len(required) else 1
+        r = model.add_variables("r", graph.nodes, upper=may_be_root, integer=True)
+        node = np.arange(count)
+        model.add_rows("enter", graph.nodes, [(heads, x, 1), (node, r, 1), (node, y, -1)], "==", 0)
+        model.add_row("one_root", [(r, 1)], "==", 1)
+        if size is not None:
+            model.add_row("size", [(y, 1)], "==", size)
+        return cls(model, graph, min(size or count, count), tails, heads, x, y, r)
+
+    @property
+    def arcs(self) -> Sequence[Any]:
+        return self.model.variables["x"].index
+
+    def add_pairs(self) -> "Arborescence":
+        """An edge is used in one direction at most, and only with both its ends."""
+        arc = np.arange(len(self.x))
+        back = np.roll(self.x, self.graph.edge_count)
+        self.model.add_rows(
+            "pair", self.arcs, [(arc, self.x, 1), (arc, back, 1), (arc, self.y[self.tails], -1)], "<=", 0
+        )
+        return self
+
+    def add_all_cuts(self) -> LinearModel:
+        """A set that holds a used node is entered by an arc, or holds the root."""
+        keys: list[Hashable] = []
+        terms = []
+        for inside, members in node_sets(self.graph):
+            entering = np.append(self.x[inside[self.heads] & ~inside[self.tails]], self.r[inside])
+            for target in members:
+                terms += [(len(keys), entering, 1), (len(keys), self.y[target], -1)]
+                keys.append((set_name(self.graph, members), self.graph.nodes[target]))
+        self.model.add_rows("cut", keys, terms, ">=", 0)
+        return self.model
+
+    def add_flow(self) -> LinearModel:
+        """The root sends one unit to every node used."""
+        model, node, arc = self.add_pairs().model, np.arange(len(self.y)), np.arange(len(self.x))
+        flow, supply = model.add_variables("flow", self.arcs), model.add_variables("supply", self.graph.nodes)
+        balance = [(self.heads, flow, 1), (self.tails, flow, -1), (node, supply, 1), (node, self.y, -1)]
+        model.add_rows("balance", self.graph.nodes, balance, "==", 0)
+        model.add_rows("carry", self.arcs, [(arc, flow, 1), (arc, self.x, 1 - self.most_nodes)], "<=", 0)
+        model.add_rows(
+            "source", self.graph.nodes, [(node, supply, 1), (node, self.r, -self.most_nodes)], "<=", 0
+        )
+        return model
+
+    def add_multi_flow(self) -> LinearModel:
+        """The root sends a unit of its own commodity to each node used."""
+        model, nodes, count = self.model, self.graph.nodes, len(self.y)
+        target, arc = np.divmod(np.arange(count * len(self.x)), max(len(self.x), 1))
+        by_arc, by_node = (
+            Keys((nodes, target), (nodes, self.tails[arc]), (nodes, self.heads[arc])),
+            Keys.product(nodes, nodes),
+        )
+        flow, supply = model.add_variables("flow", by_arc), model.add_variables("supply", by_node)
+        pair, cell = np.arange(count * count), np.arange(len(flow))
+        balance = [
+            (target * count + self.heads[arc], flow, 1),
+            (target * count + self.tails[arc], flow, -1),
+            (pair, supply, 1),
+            (np.arange(count) * (count + 1), self.y, -1),
+        ]
+        model.add_rows("balance", by_node, balance, "==", 0)
+        model.add_rows("carry", by_arc, [(cell, flow, 1), (cell, self.x[arc], -1)], "<=", 0)
+        model.add_rows("source", by_node, [(pair, supply, 1), (pair, self.r[pair % count], -1)], "<=", 0)
+        return model
+
+    def add_depths(self) -> LinearModel:
+        """Miller, Tucker and Zemlin (1960): depth grows along every arc used, so there is no cycle."""
+        model, arc, most = self.add_pairs().model, np.arange(len(self.x)), self.most_nodes
+        depth = model.add_variables("depth", self.graph.nodes, upper=most - 1)
+        terms = [(arc, depth[self.tails], 1), (arc, depth[self.heads], -1), (arc, self.x, most)]
+        model.add_rows("deeper", self.arcs, terms, "<=", most - 1)
+        return model
+
+
+def node_sets(graph: Graph, fewest: int = 2) -> Iterator[tuple[Any, tuple[int, ...]]]:
+    """Every set of at least `fewest` nodes, as a mask and as positions."""
+    everyone = np.arange(graph.node_count)
+    for size in range(fewest, graph.node_count + 1):
+        for members in combinations(range(graph.node_count), size):
+            yield np.isin(everyone, members), members
+
+
+def set_name(graph: Graph, members: Sequence[int]) -> str:
+    return " ".join(map(str, graph.nodes.take(members)))
+
+
+def written_out_nonzeros(graph: Graph) -> float:
+    count = graph.node_count
+    return np.inf if count > MOST_WRITTEN_OUT else 2**count * count * (count + graph.edge_count)
+
+
+def decode(graph: Graph, answer: ModelSolution) -> Data:
+    """The tree of a directed or an undirected formulation over the simple `graph`."""
+    edges = np.flatnonzero(answer.rounded("x")) % max(graph.edge_count, 1)
+    return graph.subgraph_data(np.flatnonzero(answer.rounded("y")), edges)

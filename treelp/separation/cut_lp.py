@@ -1,0 +1,167 @@
+"""One warm HiGHS LP over binary variables, to which cuts and columns are added as they are needed."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from treelp.core.arrays import Floats, Indices, Mask, owners_of
+from treelp.core.numbers import Numbers
+from treelp.core.settings import Deadline
+from treelp.models.linear.highs_backend import quiet_highs
+from treelp.models.linear.model import LinearModel
+from treelp.separation.rows import Rows
+from treelp.separation.safe_bounds import Bound, Costs, safe_bound
+
+# HiGHS is stopped this often to look at the deadline, which Ctrl-C may have moved.
+SLICE_SECONDS = 3.0
+# A cut leaves the LP for the pool after this many solves in which it did not bind.
+OLDEST = 12
+MOST_POOLED_NONZEROS = 3_000_000
+DEVEX = 1
+
+Status = Literal["optimal", "infeasible", "stopped", "failed"]
+
+
+class CutLP:
+    """Rows are kept over all the model's variables; HiGHS holds only the `active` ones as columns."""
+
+    def __init__(self, model: LinearModel, active: Mask | None = None) -> None:
+        blocks = model.variables.values()
+        self.costs = Costs.of(model.costs())
+        self.lower = Numbers.join([block.lower for block in blocks]).scaled.copy()
+        self.upper = Numbers.join([block.upper for block in blocks]).scaled.copy()
+        self.width = model.variable_count
+        self.point = np.zeros(self.width)
+        self.value = 0.0  # of `point`, in the unit of `costs`
+        self.rows = self.pool = Rows.of([], [], self.width)
+        self.trusted_highs = False  # whether some infeasibility rests on its word alone
+        self._tidied_at = -np.inf
+        self.active = np.zeros(self.width, bool)
+        self._equation, self._age = np.zeros(0, bool), np.zeros(0, np.int64)
+        self._columns = np.zeros(0, np.int64)
+        self._duals = np.zeros(0)
+        self._highs = quiet_highs()
+        self._highs.setOptionValue("presolve", "off")
+        # Steepest-edge weights would be computed afresh after every batch of rows.
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+        self.activate(
+            np.flatnonzero((self.upper > 0) & (True if active is None else active | (self.lower > 0)))
+        )
+        for block in model.rows.values():
+            sign = -1 if block.sense == ">=" else 1
+            terms = [(owners_of(block.starts), block.columns, sign * block.coefficients.scaled)]
+            self.add(Rows.of(terms, sign * block.right_side.scaled, self.width), equation=block.sense == "==")
+        self._model_rows = self.rows.height
+
+    def add(self, rows: Rows, *, equation: bool = False) -> None:
+        matrix, limit = rows.matrix[:, self._columns], rows.limit.astype(float)
+        lower = limit if equation else np.full(rows.height, -np.inf)
+        self._highs.addRows(rows.height, lower, limit, *_packed(matrix))
+        self.rows = Rows.stack([self.rows, rows])
+        self._equation = np.append(self._equation, np.full(rows.height, equation))
+        self._age = np.append(self._age, np.zeros(rows.height, np.int64))
+
+    def activate(self, columns: Indices) -> None:
+        matrix = self.rows.matrix[:, columns].tocsc()
+        bounds = self.lower[columns].astype(float), self.upper[columns].astype(float)
+        self._highs.addCols(len(columns), self.costs.floats[columns], *bounds, *_packed(matrix))
+        self._columns = np.append(self._columns, columns)
+        self.active[columns] = True
+
+    def set_bounds(self, lower: Indices, upper: Indices) -> None:
+        at = np.flatnonzero(((lower != self.lower) | (upper != self.upper))[self._columns])
+        self.lower, self.upper = lower.copy(), upper.copy()
+        bounds = lower[self._columns[at]].astype(float), upper[self._columns[at]].astype(float)
+        self._highs.changeColsBounds(len(at), at.astype(np.int32), *bounds)
+        if len(needed := np.flatnonzero((lower > 0) & ~self.active)):
+            self.activate(needed)
+
+    def solve(self, deadline: Deadline) -> Status:
+        """Infeasible means that no column outside the LP would help either."""
+        while (status := self._run(deadline)) == "infeasible":
+            if not len(columns := self._columns_that_may_mend()):
+                break
+            self.activate(columns)
+        return status
+
+    def _run(self, deadline: Deadline) -> Status:
+        for fresh in (False, True):
+            if fresh:
+                self._highs.clearSolver()
+            status = "kTimeLimit"
+            while status == "kTimeLimit":
+                if deadline.passed:
+                    return "stopped"
+                # HiGHS's clock adds up over runs.
+                seconds = self._highs.getRunTime() + min(deadline.remaining, SLICE_SECONDS)
+                self._highs.setOptionValue("time_limit", seconds)
+                self._highs.run()
+                status = self._highs.getModelStatus().name
+            if status == "kInfeasible":
+                return "infeasible"
+            if status == "kOptimal":
+                self._read_solution()
+                return "optimal"
+        return "failed"
+
+    def _read_solution(self) -> None:
+        solution = self._highs.getSolution()
+        self.point = np.zeros(self.width)
+        self.point[self._columns] = solution.col_value
+        self._duals = np.array(solution.row_dual)
+        self._age = np.where(self._duals != 0, 0, self._age + 1)
+        self.value = float(self.costs.floats @ self.point)
+
+    def bound(self) -> Bound:
+        """From the last optimal solve, over all variables, active or not."""
+        return safe_bound(self.costs, self.rows, self._equation, self._duals, self.lower, self.upper)
+
+    def _columns_that_may_mend(self) -> Indices:
+        """None if HiGHS's ray gives the cost 0 a positive bound, which proves that no point exists."""
+        waiting = ~self.active & (self.upper > 0)
+        _, has_ray, ray = self._highs.getDualRay()
+        if has_ray:
+            free = Costs(0 * self.costs.floats, 0 * self.costs.fine, self.costs.unit)
+            proof = safe_bound(free, self.rows, self._equation, np.asarray(ray), self.lower, self.upper)
+            if proof.value > 0:
+                return np.zeros(0, np.int64)
+            if (waiting & (proof.reduced < 0)).any():
+                waiting &= proof.reduced < 0
+        self.trusted_highs |= not waiting.any()
+        return np.flatnonzero(waiting)
+
+    def tidy(self, dead: Mask) -> None:
+        """Move idle cuts to the pool, and drop `dead` columns, where that leaves the basis whole."""
+        idle, droppable = self._age >= OLDEST, dead[self._columns]
+        idle[: self._model_rows] = False
+        little = idle.sum() < 0.1 * len(idle) and droppable.sum() < 0.1 * len(droppable)
+        if little or abs(self.value - self._tidied_at) < 1e-9:  # without progress, the same cuts could cycle
+            return
+        self._tidied_at = self.value
+        basic = np.asarray(self._highs.getBasicVariables()[1])
+        idle &= np.isin(np.arange(len(idle)), -1 - basic[basic < 0])
+        droppable[basic[basic >= 0]] = False
+        self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
+        self._highs.deleteCols(int(droppable.sum()), np.flatnonzero(droppable).astype(np.int32))
+        self.active[self._columns[droppable]] = False
+        self._columns = self._columns[~droppable]
+        pool = Rows.stack([self.rows.take(idle), self.pool])
+        self.pool = pool.take(pool.matrix.indptr[1:] <= MOST_POOLED_NONZEROS)
+        self.rows, self._equation, self._age = self.rows.take(~idle), self._equation[~idle], self._age[~idle]
+
+    def violated_in_pool(self, tolerance: float) -> Rows:
+        """Take out of the pool the cuts that the last point violates."""
+        violated = self.pool.matrix @ self.point > self.pool.limit + tolerance
+        found = self.pool.take(violated)
+        if found.height:
+            self.pool = self.pool.take(~violated)
+        return found
+
+
+def _packed(matrix: Any) -> tuple[int, Any, Any, Floats]:
+    return (
+        matrix.nnz,
+        matrix.indptr[:-1].astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data.astype(float),
+    )
