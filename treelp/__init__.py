@@ -13,12 +13,17 @@ from treelp.catalogue.formulations import formulate
 from treelp.catalogue.instances import example, generate
 from treelp.catalogue.registry import problems
 from treelp.catalogue.solving import solve
+from treelp.catalogue.tabulating import compare
 from treelp.catalogue.verifying import verify
 from treelp.core.errors import InputError, TreelpError, VerificationError
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
+from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
+from treelp.core.problems.office_layout import OfficeLayout
+from treelp.core.problems.relinquishment import Relinquishment
 from treelp.core.problems.set_cover import SetCover
+from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.results import Report, Result, Verdict
 from treelp.formats.loading import read
@@ -29,17 +34,22 @@ from treelp.separation.subtours import separate_subtours
 __all__ = [
     "Graph",
     "InputError",
+    "KSubgraph",
     "KTree",
     "LinearModel",
+    "OfficeLayout",
     "Problem",
+    "Relinquishment",
     "Report",
     "Result",
     "SetCover",
+    "SteinerTree",
     "SubtreePacking",
     "TreelpError",
     "Verdict",
     "VerificationError",
     "check",
+    "compare",
     "example",
     "formulate",
     "generate",

@@ -8,7 +8,7 @@ from typing import Any
 
 from treelp.catalogue.comparing import Comparison
 from treelp.catalogue.entry import Formulation, Relaxation, Side, Theory
-from treelp.catalogue.formulations import NoFormulation, choose_formulation, solve_relaxation
+from treelp.catalogue.formulations import choose_formulation, obstacle_to, solve_relaxation
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.solving import ILP, make_settings, run_ilp, run_method
 from treelp.core.data import FrozenMap
@@ -88,16 +88,15 @@ class _Runs:
 
     def choose(self, name: str | None) -> Formulation[Any] | None:
         written_out = self.new_settings().backend != "highs"
-        try:
-            chosen = choose_formulation(self.problem, name, written_out=written_out)
-            if name or (chosen.solve and not written_out) or chosen.nonzeros(self.problem) <= MOST_NONZEROS:
-                return chosen
-            reason = f"over {MOST_NONZEROS:,} nonzeros; name the formulation {chosen.name} to run it anyway"
-        except NoFormulation as error:
-            if name:
-                raise
-            reason = str(error)
-        self.skipped[ILP] = self.skipped[LP] = reason
+        if name:
+            return choose_formulation(self.problem, name, written_out=written_out)
+        formulations = entry_of(self.problem).formulations
+        obstacles = [obstacle_to(self.problem, each, written_out, MOST_NONZEROS) for each in formulations]
+        if None in obstacles:
+            return formulations[obstacles.index(None)]
+        self.skipped[ILP] = self.skipped[LP] = (
+            f"the formulation {formulations[0].name} was not run: {obstacles[0]}"
+        )
         return None
 
     def run_methods(self) -> None:

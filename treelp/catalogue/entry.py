@@ -28,7 +28,7 @@ class Option(NamedTuple):
 
     name: str
     help: str
-    kind: Literal["text", "number", "integer", "file", "flag"] = "number"
+    kind: Literal["text", "number", "integer", "file", "list", "flag"] = "number"
     column: bool = False  # whether `--nodes` may give it node by node
 
     @property

@@ -29,29 +29,24 @@ def choose_formulation(problem: Problem, name: str | None, *, written_out: bool)
     formulations = {formulation.name: formulation for formulation in entry_of(problem).formulations}
     if name is not None and name not in formulations:
         raise unknown_choice(f"{problem.name} formulation", name, formulations)
-    obstacles = {key: _obstacle(problem, each, written_out) for key, each in formulations.items()}
+    obstacles = {key: obstacle_to(problem, each, written_out) for key, each in formulations.items()}
     usable = [key for key, obstacle in obstacles.items() if obstacle is None]
     name = name or (usable or list(formulations))[0]
     if obstacles[name] is not None:
         fix = f"choose the formulation {' or '.join(usable)}" if usable else "use a combinatorial method"
-        raise NoFormulation(f"the formulation {name} cannot be used: {obstacles[name]}; {fix}")
+        raise InputError(f"the formulation {name} cannot be used: {obstacles[name]}; {fix}")
     return formulations[name]
 
 
-class NoFormulation(InputError):
-    """The formulation exists but cannot take this instance."""
-
-
-def _obstacle(problem: Problem, formulation: Formulation[Any], written_out: bool) -> str | None:
+def obstacle_to(
+    problem: Problem, formulation: Formulation[Any], written_out: bool, most: int = MOST_NONZEROS
+) -> str | None:
+    """Why the formulation cannot take this instance within `most` nonzeros, or None."""
     obstacle = formulation.obstacle(problem)
-    if (
-        obstacle is None
-        and (written_out or not formulation.solve)
-        and formulation.nonzeros(problem) > MOST_NONZEROS
-    ):
+    if obstacle is None and (written_out or not formulation.solve) and formulation.nonzeros(problem) > most:
         if formulation.solve:
             return "it has a row for every set of nodes, too many to write out"
-        return f"it has more than {MOST_NONZEROS:,} nonzeros"
+        return f"it has more than {most:,} nonzeros"
     return obstacle
 
 

@@ -1,6 +1,7 @@
 """Handing the k-tree's heuristics and reductions to branch-and-cut."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,14 +11,15 @@ from treelp.combinatorial.k_tree import Subtree, spanning_forest, too_large
 from treelp.combinatorial.k_tree_bounds import lower_bound
 from treelp.combinatorial.k_tree_heuristics import Heuristics
 from treelp.combinatorial.k_tree_reductions import without_long_edges
-from treelp.core.arrays import Floats, Indices
+from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Deadline, Settings
 from treelp.core.tree import Tree
 from treelp.models import k_tree as models
-from treelp.models.linear.blocks import span_of
+from treelp.models.arborescence import edge_values, tree_at
+from treelp.models.linear.model import LinearModel
 from treelp.separation.branch_and_cut import BranchAndCut, Incumbent
 from treelp.separation.cut_loop import CutModel
 from treelp.separation.directed_cuts import directed_cut_model
@@ -34,18 +36,17 @@ def solve(formulation: str, problem: KTree, settings: Settings) -> Outcome:
         if formulation == "directed-cut":
             graph = without_long_edges(graph, problem.weight)
         guide = _Guide(problem, graph, settings.deadline)
-        model = guide.cut_model(formulation)
-        search = BranchAndCut(model, settings, guide.incumbent(), guide.rounding(model))
+        cuts = guide.cut_model(formulation)
+        decode = partial(tree_at, cuts.model, graph)
+        search = BranchAndCut(cuts, settings, decode, guide.incumbent(), guide.rounding(cuts.model))
         return searching.outcome_of(
             search, lambda tree: graph.subgraph_data(*tree), lambda: lower_bound(problem)
         )
 
 
 def relax(formulation: str, problem: KTree, settings: Settings) -> Relaxation:
-    with settings.deadline.catching_interrupts():
-        return searching.relax(
-            _Guide(problem, problem.graph.simple, settings.deadline).cut_model(formulation), settings
-        )
+    cuts = _Guide(problem, problem.graph.simple, settings.deadline).cut_model(formulation)
+    return searching.relaxation(cuts, settings)
 
 
 class _Guide:
@@ -66,33 +67,21 @@ class _Guide:
     def _valued(self, tree: Subtree) -> Incumbent:
         return Incumbent(tree.weight(self._graph, self._problem.weight), tree)
 
-    def rounding(self, model: CutModel) -> Callable[[Floats], Incumbent] | None:
+    def rounding(self, model: LinearModel) -> Callable[[Floats], Incumbent] | None:
         if not (self._tree and self._may_prune):
             return None
-        x = span_of(model.model.variables["x"])
-        return lambda point: self._valued(
-            self._heuristics.guided(point[x].reshape(-1, self._graph.edge_count).sum(axis=0))
-        )
+        return lambda point: self._valued(self._heuristics.guided(edge_values(model, self._graph, point)))
 
     def cut_model(self, formulation: str) -> CutModel:
         if formulation != "directed-cut":
             cuts = UndirectedCuts(self._problem, facets=formulation == "subtour-facets")
-            return cuts.cut_model(
-                cuts.cuts if formulation == "cut" else cuts.subtours, self._decoder(cuts.x, cuts.y)
-            )
-        base = models.directed(self._problem, self._graph)
-        decode, key = self._decoder(base.x, base.y), self._heuristics.key
+            return cuts.cut_model(cuts.cuts if formulation == "cut" else cuts.subtours)
+        base, key = models.directed(self._problem, self._graph), self._heuristics.key
         if not self._tree or not len(self._tree.edges):
-            return directed_cut_model(base, decode)
+            return directed_cut_model(base)
         used = key[self._tree.edges]
         return directed_cut_model(
-            base, decode, self._centrality(self._tree), key <= used.max(), key <= np.quantile(used, 0.8)
-        )
-
-    def _decoder(self, x: Indices, y: Indices) -> Callable[[Floats], Subtree]:
-        edge_count = max(self._graph.edge_count, 1)
-        return lambda point: Subtree(
-            np.flatnonzero(point[y] > 0.5), np.flatnonzero(point[x] > 0.5) % edge_count
+            base, self._centrality(self._tree), key <= used.max(), key <= np.quantile(used, 0.8)
         )
 
     def _centrality(self, tree: Subtree) -> Floats:

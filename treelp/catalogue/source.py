@@ -44,6 +44,12 @@ class Source(Protocol):
     def subtrees(self) -> tuple[dict[Any, list[Any]], Numbers]:
         """The nodes of each subtree, and the weights. Culprits are of the kind "subtree"."""
 
+    def labels(self, option: str, known: Labels) -> Sequence[Any]:
+        """Those that the option lists between commas, or in the table that it names, or that FILE holds."""
+
+    def grid(self) -> list[list[str | None]]:
+        """FILE as rows of cells, None for a hole. Culprits are of the kind "cell", holes not counted."""
+
     def matrix(self) -> BinaryMatrix:
         """FILE as a 0/1 matrix. Culprits are of the kinds "row" and "column"."""
 

@@ -39,17 +39,25 @@ def connected_subgraph(graph: Graph, solution: Data) -> tuple[Indices, Indices]:
     nodes = reading.positions(solution, "nodes", graph.nodes)
     if not len(nodes):
         raise VerificationError("the solution has no nodes")
-    inside = np.bincount(nodes, minlength=graph.node_count) > 0
     unused: dict[frozenset[Any], list[tuple[Fraction, int]]] = defaultdict(list)
-    within = np.flatnonzero(inside[graph.tails] & inside[graph.heads])
+    within = edges_within(graph, nodes)
     for edge, tail, head in zip(within.tolist(), graph.tails[within].tolist(), graph.heads[within].tolist()):
         unused[frozenset((tail, head))].append((graph.lengths[edge], edge))
     edges = np.array([_take(graph, unused, row) for row in reading.items(solution, "edges")], np.int64)
+    require_connected(graph, nodes, edges, "the solution")
+    return nodes, edges
+
+
+def edges_within(graph: Graph, nodes: Indices) -> Indices:
+    inside = np.bincount(nodes, minlength=graph.node_count) > 0
+    return np.flatnonzero(inside[graph.tails] & inside[graph.heads])
+
+
+def require_connected(graph: Graph, nodes: Indices, edges: Indices, what: str) -> None:
     component = component_of(nodes.tolist(), zip(graph.tails[edges].tolist(), graph.heads[edges].tolist()))
     if len(firsts := list(dict.fromkeys(component.values()))) > 1:
         first, second = graph.nodes.take(firsts[:2])
-        raise VerificationError(f"the solution is not connected: no path joins {first!r} to {second!r}")
-    return nodes, edges
+        raise VerificationError(f"{what} is not connected: no path joins {first!r} to {second!r}")
 
 
 def _take(graph: Graph, unused: dict[frozenset[Any], list[tuple[Fraction, int]]], row: Any) -> int:

@@ -9,6 +9,7 @@ import typer
 
 from treelp.cli import exits
 from treelp.cli.check import check
+from treelp.cli.compare import compare
 from treelp.cli.demo import demo
 from treelp.cli.export import export
 from treelp.cli.generate import generate
@@ -24,7 +25,7 @@ app = typer.Typer(
 )
 for command in (demo, problems, generate):
     app.command()(command)
-for verb in (check, solve, verify, export):
+for verb in (check, solve, compare, verify, export):
     add_per_problem(app, verb.__name__, verb)
 
 

@@ -3,7 +3,7 @@
 from treelp.core.graph import Graph
 from treelp.formats.contents import Contents
 from treelp.formats.text import TextFile
-from treelp.formats.tokens import is_integer_in
+from treelp.formats.tokens import integers_on_line
 
 
 def read_td(file: TextFile) -> Contents:
@@ -11,21 +11,21 @@ def read_td(file: TextFile) -> Contents:
     lines = [(line, words) for line, words in lines if words and words[0].lower() != "c"]
     if not lines or [word.lower() for word in lines[0][1][:2]] != ["s", "td"] or len(lines[0][1]) != 5:
         raise file.error(lines[0][0] if lines else None, "a .td file starts with `s td BAGS WIDTH VERTICES`")
-    bag_count, _, vertex_count = _integers(file, lines[0][0], lines[0][1][2:], "size", 0, 10**9)
+    bag_count, _, vertex_count = integers_on_line(file, lines[0][0], lines[0][1][2:], "size", 0, 10**9)
     bag_line: dict[int, int] = {}
     bags_of: dict[int, list[int]] = {}
     first_line: dict[int, int] = {}
     edges, edge_lines = [], []
     for line, words in lines[1:]:
         if words[0].lower() == "b" and len(words) > 1:
-            (bag,) = _integers(file, line, words[1:2], "bag", 1, bag_count)
+            (bag,) = integers_on_line(file, line, words[1:2], "bag", 1, bag_count)
             if bag_line.setdefault(bag, line) != line:
                 raise file.error(line, f"bag {bag} is also on line {bag_line[bag]}; remove one")
-            for vertex in _integers(file, line, words[2:], "vertex", 1, vertex_count):
+            for vertex in integers_on_line(file, line, words[2:], "vertex", 1, vertex_count):
                 bags_of.setdefault(vertex, []).append(bag)
                 first_line.setdefault(vertex, line)
         elif len(words) == 2:
-            edges.append(_integers(file, line, words, "bag", 1, bag_count))
+            edges.append(integers_on_line(file, line, words, "bag", 1, bag_count))
             edge_lines.append(line)
         else:
             raise file.error(line, "expected a bag, `b NUMBER VERTICES`, or an edge, `BAG BAG`")
@@ -47,12 +47,3 @@ def read_td(file: TextFile) -> Contents:
             "subtree": lambda subtree: file.place(first_line[subtree + 1]),
         },
     )
-
-
-def _integers(file: TextFile, line: int, words: list[str], what: str, least: int, most: int) -> list[int]:
-    for word in words:
-        if not is_integer_in(word, least, most):
-            raise file.error(
-                line, f"the {what} {word[:30]!r} is not a whole number from {least} to {most}; mend it"
-            )
-    return [int(word) for word in words]

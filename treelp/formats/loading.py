@@ -45,5 +45,5 @@ def _require_fields(entry: Entry[Any], given: Mapping[str, Any]) -> None:
     """Only an option that names a stored field outright can change a saved instance."""
     stored = {field.name for field in fields(entry.instance)}
     for option in entry.options:
-        if option.name in given and (option.kind == "file" or option.name not in stored):
+        if option.name in given and (option.kind in ("file", "list") or option.name not in stored):
             raise InputError(f"{option.flag} cannot change a saved instance; leave it out")

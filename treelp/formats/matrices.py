@@ -8,7 +8,8 @@ from treelp.core.exact import is_number, number_text
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.formats.contents import Contents, located
-from treelp.formats.table import DELIMITERS, header_key, rows_of
+from treelp.formats.grids import cells_of
+from treelp.formats.table import header_key
 from treelp.formats.text import TextFile
 from treelp.formats.tokens import Tokens
 
@@ -60,32 +61,15 @@ def read_cmr_dense(file: TextFile) -> Contents:
 
 def read_matrix_table(file: TextFile) -> Contents:
     """A grid of 0 and 1. A first row with anything else in it is a header; so is a first column."""
-    delimiter = max(DELIMITERS, key=file.text.count)
-    if delimiter in file.text:
-        numbered = list(rows_of(file, delimiter))
-    else:
-        numbered = [
-            (line, text.split()) for line, text in enumerate(file.text.split("\n"), 1) if text.strip()
-        ]
-    if not numbered:
-        raise file.error(None, "there are no entries; write a grid of 0 and 1")
-    lines, grid = [line for line, _ in numbered], [cells for _, cells in numbered]
-    while len(grid[0]) > 1 and all(not cells[-1] for cells in grid if len(cells) > 1):  # trailing delimiters
-        grid = [cells[:-1] if len(cells) > 1 else cells for cells in grid]
-    for line, cells in zip(lines, grid):
-        if len(cells) != len(grid[0]):
-            raise file.error(
-                line,
-                f"{len(cells)} cells, where line {lines[0]} has {len(grid[0])}; give every row the same "
-                "number, or name the file's format with --format",
-            )
+    lines, grid = cells_of(file)
+    first_line = lines[0]
     header = grid[0] if _is_header(grid) else None
     if header:
         lines, grid = lines[1:], grid[1:]
     corner = header is not None and header_key(header[0]) in ("", "row")
     skip = int(corner or (bool(grid) and all(map(_is_word, (cells[0] for cells in grid)))))
     rows, columns = _numbered(len(grid), len((header or grid[0])[skip:]))
-    locators = {"row": lambda row: file.place(lines[row]), "column": lambda _: file.place(numbered[0][0])}
+    locators = {"row": lambda row: file.place(lines[row]), "column": lambda _: file.place(first_line)}
     with located(locators):
         rows = Labels([cells[0] for cells in grid], "row") if skip else rows
         columns = Labels(header[skip:], "column") if header else columns

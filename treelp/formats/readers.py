@@ -8,6 +8,7 @@ from treelp.formats.contents import Contents
 from treelp.formats.decompositions import read_td
 from treelp.formats.matrices import read_cmr_dense, read_matrix_table, read_orlib
 from treelp.formats.networks import read_edge_table, read_kctlib, read_tuwien
+from treelp.formats.steinlib import read_stp
 from treelp.formats.text import TextFile
 
 Holds = Literal["network", "matrix"]
@@ -31,8 +32,13 @@ def _is_td(name: str, lines: list[list[str]]) -> bool:
     return name.endswith(".td") or any(words[:2] == ["s", "td"] and len(words) == 5 for words in lines)
 
 
+def _is_stp(name: str, lines: list[list[str]]) -> bool:
+    return name.endswith(".stp") or any(words[0].lower() in ("33d32945", "section") for words in lines[:1])
+
+
 FORMATS = (
     Format("td", "network", read_td, _is_td),
+    Format("stp", "network", read_stp, _is_stp),
     Format("tuwien", "network", read_tuwien, lambda _, lines: _has_layout(lines, 2, 4)),
     Format("kctlib", "network", read_kctlib, lambda _, lines: _has_layout(lines, 3, 3)),
     Format("csv", "network", read_edge_table, lambda *_: True),

@@ -1,8 +1,10 @@
 """The files and options of one command, as the Source that an entry loads from."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from os import PathLike
 from typing import Any
 
 from treelp.catalogue.entry import Entry, Option
@@ -13,6 +15,7 @@ from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
 from treelp.formats.contents import Contents, Locator, located
+from treelp.formats.grids import read_grid
 from treelp.formats.networks import ENDS
 from treelp.formats.readers import Holds, read_contents
 from treelp.formats.table import Table, has_header, read_list, read_table
@@ -110,6 +113,24 @@ class FileSource:
         self.locators["subtree"] = table.place
         names = Labels(table.texts("subtree"), "subtree")
         return dict(zip(names, map(_split_labels, table.texts("nodes")))), table.numbers("weight", 1)
+
+    def labels(self, option: str, known: Labels) -> Sequence[Any]:
+        given = self.required(option)
+        if not isinstance(given, str | PathLike):
+            return given
+        if given in known or not os.path.isfile(given):
+            return [label.strip() for label in str(given).split(",")]
+        table = read_list(TextFile.read(given), known.kind)
+        with located({"line": table.place}):
+            for row, label in enumerate(table.texts(known.kind)):
+                known.position(label, "the list", Culprit("line", row))
+        return table.texts(known.kind)
+
+    def grid(self) -> list[list[str | None]]:
+        lines, rows = read_grid(self._file)
+        cell_lines = [line for line, row in zip(lines, rows) for cell in row if cell is not None]
+        self.locators["cell"] = lambda cell: self._file.place(cell_lines[cell])
+        return rows
 
     def matrix(self) -> BinaryMatrix:
         matrix = self._read("matrix").matrix

@@ -50,7 +50,7 @@ class Table:
     def numbers(self, column: str, default: Any = None, *, allow_infinite: bool = False) -> Numbers:
         if column not in self.columns:
             return Numbers.full(len(self), default)
-        cells = self._with_decimal_points(column)
+        cells = with_decimal_points(self.file, column, self.columns[column], self.lines)
         try:
             return Numbers.of(
                 cells, lambda row: f"{self.place(row)}: the {column}", allow_infinite=allow_infinite
@@ -58,19 +58,19 @@ class Table:
         except InputError as error:
             raise InputError(str(error)) from None
 
-    def _with_decimal_points(self, column: str) -> list[str]:
-        cells = self.columns[column]
-        commas = [row for row, cell in enumerate(cells) if "," in cell and _DECIMAL_COMMA.fullmatch(cell)]
-        if not commas:
-            return cells
-        # A column of nothing but 1,234 may be thousands, and so may one that has decimal points too.
-        if all(_GROUPED.fullmatch(cells[row]) for row in commas) or any("." in cell for cell in cells):
-            raise self.file.error(
-                self.lines[commas[0]],
-                f"the comma in the {column} {cells[commas[0]]!r} may mark decimals or thousands; "
-                "write the column with decimal points and no thousands separators",
-            )
-        return [cell.replace(",", ".") for cell in cells]
+
+def with_decimal_points(file: TextFile, what: str, cells: list[str], lines: list[int]) -> list[str]:
+    commas = [row for row, cell in enumerate(cells) if "," in cell and _DECIMAL_COMMA.fullmatch(cell)]
+    if not commas:
+        return cells
+    # A column of nothing but 1,234 may be thousands, and so may one that has decimal points too.
+    if all(_GROUPED.fullmatch(cells[row]) for row in commas) or any("." in cell[1:] for cell in cells):
+        raise file.error(
+            lines[commas[0]],
+            f"the comma in the {what} {cells[commas[0]]!r} may mark decimals or thousands; "
+            "write the column with decimal points and no thousands separators",
+        )
+    return [cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for cell in cells]
 
 
 def read_table(file: TextFile, required: Names, optional: Names | None = None) -> Table:
@@ -114,7 +114,7 @@ def has_header(file: TextFile, required: Names) -> bool:
     return True
 
 
-def rows_of(file: TextFile, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def rows_of(file: TextFile, delimiter: str, *, keep_empty: bool = False) -> Iterator[tuple[int, list[str]]]:
     """The line and the trimmed cells of each row that is not blank."""
     csv.field_size_limit(max(csv.field_size_limit(), len(file.text)))  # a subtree's nodes fill one cell
     reader = csv.reader(io.StringIO(file.text), delimiter=delimiter, skipinitialspace=True)
@@ -124,7 +124,7 @@ def rows_of(file: TextFile, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             if reader.line_num > line and file.text.count('"') % 2:
                 raise file.error(line, "a quotation mark is never closed; close it, or remove it")
             cells = [cell.strip() for cell in row]
-            if any(cells):
+            if any(cells) or (keep_empty and len(cells) > 1):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:

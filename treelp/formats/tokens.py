@@ -17,6 +17,17 @@ def is_integer_in(word: str, least: int, most: int) -> bool:
     return word.isascii() and word.isdigit() and len(word) < 19 and least <= int(word) <= most
 
 
+def integers_on_line(
+    file: TextFile, line: int, words: list[str], what: str, least: int, most: int
+) -> list[int]:
+    for word in words:
+        if not is_integer_in(word, least, most):
+            raise file.error(
+                line, f"the {what} {word[:30]!r} is not a whole number from {least} to {most}; mend it"
+            )
+    return [int(word) for word in words]
+
+
 class Tokens:
     """The words of a file, read in order. Errors name the line, and the format that was expected."""
 

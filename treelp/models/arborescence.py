@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from treelp.core.arrays import Indices
+from treelp.core.arrays import Floats, Indices
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
-from treelp.models.linear.blocks import Keys
+from treelp.models.linear.blocks import Keys, span_of
 from treelp.models.linear.model import LinearModel
 from treelp.models.linear.solution import ModelSolution
 
@@ -149,7 +149,21 @@ def written_out_nonzeros(graph: Graph) -> float:
     return np.inf if count > MOST_WRITTEN_OUT else 2**count * count * (count + graph.edge_count)
 
 
+def tree_at(model: LinearModel, graph: Graph, point: Floats) -> tuple[Indices, Indices]:
+    """The nodes and edges at an integral point of a directed or an undirected formulation."""
+    nodes = np.flatnonzero(point[span_of(model.variables["y"])] > 0.5)
+    return nodes, np.flatnonzero(edge_values(model, graph, point) > 0.5)
+
+
+def edge_values(model: LinearModel, graph: Graph, point: Floats) -> Floats:
+    """How much of each edge a point uses, in either direction."""
+    return (
+        point[span_of(model.variables["x"])]
+        .reshape(-1, graph.edge_count or 1)
+        .sum(axis=0)[: graph.edge_count]
+    )
+
+
 def decode(graph: Graph, answer: ModelSolution) -> Data:
-    """The tree of a directed or an undirected formulation over the simple `graph`."""
-    edges = np.flatnonzero(answer.rounded("x")) % max(graph.edge_count, 1)
-    return graph.subgraph_data(np.flatnonzero(answer.rounded("y")), edges)
+    assert answer.point is not None
+    return graph.subgraph_data(*tree_at(answer.model, graph, answer.point))

@@ -42,16 +42,18 @@ class _Node:
 
 
 class BranchAndCut:
-    """Best-first search. `heuristic` turns a fractional point into a solution."""
+    """Best-first search. `decode` reads a feasible point; `heuristic` makes a solution of any point."""
 
     def __init__(
         self,
         problem: CutModel,
         settings: Settings,
+        decode: Callable[[Floats], Any],
         best: Incumbent | None = None,
         heuristic: Callable[[Floats], Incumbent] | None = None,
     ) -> None:
         self._problem, self._settings, self._heuristic = problem, settings, heuristic
+        self._decode = decode
         self._costs = costs = problem.model.costs()
         # The costs of any two solutions differ by a multiple of this.
         self._grain = Fraction(math.gcd(*costs.scaled.tolist()) or 1, costs.scale)
@@ -84,12 +86,13 @@ class BranchAndCut:
 
     def run(self) -> None:
         """Search until the optimum is proven or the deadline passes."""
-        while self._open and not self._settings.deadline.passed and not self.lp_failed:
-            node = heapq.heappop(self._open)
-            if not self._closes(node) and self._enter(node):
-                self.nodes += 1
-                for child in self._explore(node):
-                    heapq.heappush(self._open, child)
+        with self._settings.deadline.catching_interrupts():
+            while self._open and not self._settings.deadline.passed and not self.lp_failed:
+                node = heapq.heappop(self._open)
+                if not self._closes(node) and self._enter(node):
+                    self.nodes += 1
+                    for child in self._explore(node):
+                        heapq.heappush(self._open, child)
 
     def _closes(self, node: _Node) -> bool:
         if self.best is None:
@@ -122,9 +125,7 @@ class BranchAndCut:
             whole = is_whole(lp.point)
             settled = not len(columns) and (not cuts.height or (not whole and self._stalls(node, values)))
             if whole and not cuts.height:
-                self._offer(
-                    Incumbent(self._costs.take(lp.point > 0.5).total(), self._problem.decode(lp.point))
-                )
+                self._offer(Incumbent(self._costs.take(lp.point > 0.5).total(), self._decode(lp.point)))
             elif self._heuristic and (settled or len(values) % ROUNDS_PER_HEURISTIC == 0):
                 self._offer(self._heuristic(lp.point))
             if self._closes(node):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -26,8 +25,6 @@ class CutModel:
     model: LinearModel
     # Violated rows, given a point and the variables not fixed at 0. An integral point with none is feasible.
     separate: Callable[[Floats, Mask], Rows]
-    # The solution that a feasible integral point stands for.
-    decode: Callable[[Floats], Any]
     # Groups of columns; a later group is branched on only when the earlier ones are integral.
     branching: Sequence[Indices]
     first_columns: Mask | None = None

@@ -6,9 +6,6 @@ rank. A cut towards a target then counts no root of a worse rank than the target
 duplicates of solutions, integral or fractional: the LP's value stays that of the plain formulation.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask, group_by
@@ -21,7 +18,6 @@ from treelp.separation.rows import Rows
 
 def directed_cut_model(
     base: Arborescence,
-    decode: Callable[[Floats], Any],
     promise: Floats | None = None,
     first_edges: Mask | None = None,
     likely_edges: Mask | None = None,
@@ -32,9 +28,7 @@ def directed_cut_model(
     if first_edges is not None:
         first_columns[base.x] = np.tile(first_edges, 2)
     first_rows = None if likely_edges is None else separate.pairs(np.flatnonzero(np.tile(likely_edges, 2)))
-    return CutModel(
-        base.model, separate, decode, [base.y, np.arange(len(first_columns))], first_columns, first_rows
-    )
+    return CutModel(base.model, separate, [base.y, np.arange(len(first_columns))], first_columns, first_rows)
 
 
 class DirectedCuts:

@@ -24,10 +24,8 @@ class UndirectedCuts:
         self._graph, self._k, self._facets = problem.graph.simple, problem.k, facets
         self._model, self.x, self.y = (models.with_degrees if facets else models.undirected)(problem)
 
-    def cut_model(
-        self, separate: Callable[[Floats, Mask], Rows], decode: Callable[[Floats], Any]
-    ) -> CutModel:
-        return CutModel(self._model, separate, decode, [self.y, self.x])
+    def cut_model(self, separate: Callable[[Floats, Mask], Rows]) -> CutModel:
+        return CutModel(self._model, separate, [self.y, self.x])
 
     def subtours(self, point: Floats, alive: Mask) -> Rows:
         found = violated_sets(self._graph, in_units(point[self.x]), in_units(point[self.y]), SLACK)

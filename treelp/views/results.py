@@ -21,7 +21,7 @@ PROOFS = {
 }
 
 
-def _heading(out: Console, problem: Problem) -> None:
+def heading(out: Console, problem: Problem) -> None:
     say(out, f"{problem.name}: {problem.describe()}", "bold")
 
 
@@ -30,7 +30,7 @@ def _method(result: Result) -> str:
 
 
 def show_result(out: Console, problem: Problem, result: Result) -> None:
-    _heading(out, problem)
+    heading(out, problem)
     facts = {
         "status": result.status + (", stopped before the proof" if result.stopped else ""),
         "objective": None if result.objective is None else figure(result.objective),
@@ -50,7 +50,7 @@ def show_result(out: Console, problem: Problem, result: Result) -> None:
 
 
 def show_report(out: Console, problem: Problem, report: Report) -> None:
-    _heading(out, problem)
+    heading(out, problem)
     out.print()
     out.print(grid(("method", "status", "value", "time", "proof"), _rows(report), numeric=(2, 3)))
     out.print()

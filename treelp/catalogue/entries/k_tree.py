@@ -19,6 +19,7 @@ from treelp.catalogue.entry import (
     node_column,
 )
 from treelp.catalogue.formulations import relaxation_of
+from treelp.catalogue.searching import directed_formulations
 from treelp.catalogue.source import Source
 from treelp.certificates import k_tree as checker
 from treelp.combinatorial import k_tree as forests
@@ -64,14 +65,13 @@ def _relax_facets(name: str, problem: KTree, settings: Settings) -> Relaxation:
     return relaxation_of(model, model.relax().solve_with(settings))
 
 
-def _compact(
-    name: str, summary: str, connect: Callable[[arborescence.Arborescence], LinearModel]
-) -> Formulation[KTree]:
-    def nonzeros(problem: KTree) -> float:
-        graph = problem.graph
-        return (graph.edge_count + graph.node_count) * (8 * graph.node_count if name == "multi-flow" else 16)
-
-    return Formulation(name, summary, lambda problem: connect(models.directed(problem)), _decode, nonzeros)
+_DIRECTED, *_COMPACT = directed_formulations(
+    models.directed,
+    _decode,
+    lambda problem: problem.graph,
+    partial(k_tree_search.solve, "directed-cut"),
+    partial(k_tree_search.relax, "directed-cut"),
+)
 
 
 def _theory(problem: KTree, formulation: str) -> Theory:
@@ -176,17 +176,11 @@ ENTRY = Entry(
         brute_force(exhaustive.solve, exhaustive.cases),
     ),
     formulations=(
-        _by_cuts(
-            "directed-cut",
-            "directed cuts, by branch-and-cut; the fastest",
-            lambda problem: models.directed(problem).add_all_cuts(),
-        ),
+        _DIRECTED,
         _by_cuts("subtour", "the paper's (3.1) to (3.3), separated by Theorem 3.2", models.subtour),
         _by_cuts("subtour-facets", "the same with (4.9) and (4.12)", partial(models.subtour, facets=True)),
         _by_cuts("cut", "the cut inequalities (4.11)", models.cut),
-        _compact("mtz", "Miller-Tucker-Zemlin depths", arborescence.Arborescence.add_depths),
-        _compact("flow", "a single commodity", arborescence.Arborescence.add_flow),
-        _compact("multi-flow", "a commodity for each node", arborescence.Arborescence.add_multi_flow),
+        *_COMPACT,
     ),
     checker=Checker(checker.evaluate, refute=checker.refute),
     theory=_theory,

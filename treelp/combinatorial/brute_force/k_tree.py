@@ -9,10 +9,11 @@ import numpy as np
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
+from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 
 
-def cases(problem: KTree) -> float:
+def cases(problem: KTree | KSubgraph) -> float:
     edge_count = problem.graph.edge_count
     return inf if min(problem.k, edge_count - problem.k) > 30 else comb(edge_count, problem.k)
 

@@ -1,0 +1,113 @@
+"""`compare`: every formulation of one instance, side by side."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from treelp.catalogue.checking import DEFAULT_TIME_LIMIT, MOST_NONZEROS
+from treelp.catalogue.comparing import Comparison
+from treelp.catalogue.entry import Formulation, Relaxation
+from treelp.catalogue.formulations import obstacle_to, solve_relaxation
+from treelp.catalogue.registry import entry_of
+from treelp.catalogue.solving import make_settings, run_ilp
+from treelp.core.data import FORMAT_VERSION, json_ready
+from treelp.core.problem import Problem
+from treelp.core.results import Result
+from treelp.core.settings import Progress
+
+
+@dataclass(frozen=True)
+class FormulationRow:
+    """One formulation's figures. Sizes are None where its rows are too many to write out."""
+
+    formulation: str
+    status: str  # a Result's, or "skipped"
+    variables: int | None = None
+    rows: int | None = None
+    nonzeros: int | None = None
+    lp_bound: Fraction | None = None
+    lp_integral: bool | None = None
+    gap: Fraction | None = None  # from the LP bound to the optimum, whichever formulation proved that
+    objective: Fraction | None = None
+    bound: Fraction | None = None
+    nodes: int | None = None
+    lp_seconds: float | None = field(default=None, compare=False)
+    seconds: float | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = ()
+    disagreements: tuple[str, ...] = ()
+
+
+def compare(
+    problem: Problem,
+    *,
+    backend: str | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Callable[[Progress], None] | None = None,
+) -> tuple[FormulationRow, ...]:
+    """Solve each formulation and its relaxation, each within `time_limit`. `pandas.DataFrame` takes the rows.
+
+    >>> import treelp as tl
+    >>> [(row.formulation, str(row.lp_bound)) for row in tl.compare(tl.example("set-cover", "triangle"))]
+    [('cover', '3/2')]
+    """
+    entry = entry_of(problem)
+    rows: dict[str, FormulationRow] = {}
+    runs: dict[str, tuple[Relaxation, Result]] = {}
+    new_settings = partial(make_settings, problem, backend, time_limit, progress, {})
+    written_out, interrupted = new_settings().backend != "highs", False
+    for formulation in entry.formulations:
+        reason = (
+            "interrupted" if interrupted else obstacle_to(problem, formulation, written_out, MOST_NONZEROS)
+        )
+        if reason:
+            rows[formulation.name] = FormulationRow(formulation.name, "skipped", notes=(reason,))
+            continue
+        started, for_lp = time.perf_counter(), new_settings()
+        relaxation = solve_relaxation(problem, formulation, for_lp)
+        lp_seconds, for_ilp = time.perf_counter() - started, new_settings()
+        for_ilp.deadline.interrupted = for_lp.deadline.interrupted
+        result = run_ilp(problem, formulation, for_ilp, unaided=True)
+        interrupted = for_ilp.deadline.interrupted
+        runs[formulation.name] = relaxation, result
+        rows[formulation.name] = _row(problem, formulation, relaxation, lp_seconds, result)
+    results = {name: result for name, (_, result) in runs.items()}
+    for name, (relaxation, _) in runs.items():
+        found = Comparison(
+            problem.maximize,
+            results,
+            dict.fromkeys(results, "solver"),
+            relaxation,
+            entry.theory(problem, name),
+        )
+        rows[name] = replace(rows[name], gap=found.gap, disagreements=tuple(found.disagreements))
+    return tuple(rows.values())
+
+
+def _row(
+    problem: Problem, formulation: Formulation[Any], relaxation: Relaxation, lp_seconds: float, result: Result
+) -> FormulationRow:
+    model = formulation.build(problem) if formulation.nonzeros(problem) <= MOST_NONZEROS else None
+    return FormulationRow(
+        formulation.name,
+        result.status,
+        variables=model.variable_count if model else None,
+        rows=model.row_count if model else None,
+        nonzeros=model.nonzero_count if model else None,
+        lp_bound=relaxation.bound,
+        lp_integral=relaxation.integral,
+        objective=result.objective,
+        bound=result.bound,
+        nodes=result.details.get("nodes"),
+        lp_seconds=lp_seconds,
+        seconds=result.seconds,
+        notes=result.notes,
+    )
+
+
+def comparison_json(problem: Problem, rows: tuple[FormulationRow, ...]) -> dict[str, Any]:
+    return json_ready(
+        {"format_version": FORMAT_VERSION, "problem": problem.name, "formulations": list(map(vars, rows))}
+    )

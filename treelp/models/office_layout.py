@@ -1,0 +1,52 @@
+"""Office layout, with a flow in each office that holds it together."""
+
+import numpy as np
+
+from treelp.core.outcome import Data
+from treelp.core.problems.office_layout import OfficeLayout
+from treelp.models.linear.blocks import Keys
+from treelp.models.linear.model import LinearModel
+from treelp.models.linear.solution import ModelSolution
+
+
+def build(problem: OfficeLayout) -> LinearModel:
+    """y[o,c] gives cell c to office o. The office's root cell r sends a unit to each of its cells."""
+    offices, cells, floor = problem.offices, problem.cells, problem.floor
+    area, count = np.array(list(problem.areas.values())), len(cells)
+    pairs, pair = Keys.product(offices, cells), np.arange(len(offices) * count)
+    office, cell = np.divmod(pair, count)
+    owner = np.repeat(np.arange(len(offices)), 2 * floor.edge_count)
+    tails, heads = (
+        np.tile(np.append(*ends), len(offices))
+        for ends in ((floor.tails, floor.heads), (floor.heads, floor.tails))
+    )
+    leaves, enters = owner * count + tails, owner * count + heads
+
+    model = LinearModel(problem.name)
+    y = model.add_variables("y", pairs, cost=problem.cost_table, upper=1, integer=True)
+    r = model.add_variables("r", pairs, upper=1, integer=True)
+    flow = model.add_variables("flow", Keys((offices, owner), (cells, tails), (cells, heads)))
+    model.add_rows("one_office", cells, [(cell, y, 1)], "==", 1)
+    model.add_rows("one_root", offices, [(office, r, 1)], "==", 1)
+    model.add_rows("root_inside", pairs, [(pair, r, 1), (pair, y, -1)], "<=", 0)
+    balance = [(enters, flow, 1), (leaves, flow, -1), (pair, r, area[office]), (pair, y, -1)]
+    model.add_rows("balance", pairs, balance, "==", 0)
+    model.add_rows(
+        "stay_inside",
+        pairs,
+        [(enters, flow, 1), (pair, y, 1 - area[office]), (pair, r, area[office] - 1)],
+        "<=",
+        0,
+    )
+    # Not needed, but it tightens the LP: a cell of a larger office has a neighbour in it.
+    model.add_rows("neighbour", pairs, [(pair, y, area[office] > 1), (enters, y[leaves], -1)], "<=", 0)
+    return model
+
+
+def decode(problem: OfficeLayout, answer: ModelSolution) -> Data:
+    given = answer.rounded("y").reshape(len(problem.offices), -1)
+    return {
+        "offices": {
+            office: problem.cells.take(np.flatnonzero(row)) for office, row in zip(problem.offices, given)
+        }
+    }

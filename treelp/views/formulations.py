@@ -1,0 +1,57 @@
+"""The table of `treelp compare`."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from rich.console import Console
+
+from treelp.catalogue.tabulating import FormulationRow
+from treelp.core.problem import Problem
+from treelp.views.results import heading
+from treelp.views.terminal import grid, say, seconds, sentence
+
+COLUMNS = ("formulation", "variables", "rows", "LP bound", "gap", "LP time", "value", "nodes", "time")
+
+
+def comparison_cells(row: FormulationRow) -> list[str]:
+    if row.status == "skipped":
+        return [row.formulation, *["-"] * 5, "skipped", "-", "-"]
+    gap = _short(row.gap)
+    if row.gap is not None and row.objective:
+        gap = f"{float(row.gap / abs(row.objective)):.2%}"
+    value = row.status if row.objective is None else _short(row.objective) + "*" * (row.status != "optimal")
+    sizes = [_count(row.variables), "by cuts" if row.rows is None else _count(row.rows)]
+    return [
+        row.formulation,
+        *sizes,
+        _short(row.lp_bound),
+        gap,
+        seconds(row.lp_seconds),
+        value,
+        _count(row.nodes),
+        seconds(row.seconds),
+    ]
+
+
+def _short(value: Fraction | None) -> str:
+    return "-" if value is None else f"{float(value):.10g}"
+
+
+def _count(count: int | None) -> str:
+    return "-" if count is None else f"{count:,}"
+
+
+def show_comparison(out: Console, problem: Problem, rows: Sequence[FormulationRow]) -> None:
+    heading(out, problem)
+    out.print()
+    out.print(grid(COLUMNS, map(comparison_cells, rows), numeric=range(1, len(COLUMNS))))
+    out.print()
+    for row in rows:
+        if row.status == "feasible":
+            say(
+                out, f"* {row.formulation} stopped before the proof, at the bound {_short(row.bound)}.", "dim"
+            )
+        for note in row.notes:
+            say(out, f"{row.formulation}: {note}.", "dim")
+    for disagreement in dict.fromkeys(found for row in rows for found in row.disagreements):
+        say(out, f"DISAGREE: {sentence(disagreement)}", "bold red")
