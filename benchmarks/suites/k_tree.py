@@ -55,7 +55,8 @@ def against_peers():
             ours = warm_solve(problem)[0]
             mtz = tl.solve(problem, formulation="mtz", time_limit=PEER_LIMIT)
             scip_seconds, scip_value = timed(lambda p=problem: solve_by_scip(p, PEER_LIMIT))
-            assert (mtz.stopped or mtz.objective == optimum) and scip_value in (None, optimum)
+            assert mtz.stopped or mtz.objective == optimum
+            assert scip_value in (None, optimum)
             ratios.append((mtz.seconds / ours, scip_seconds / ours))
             peers = (
                 "> " * mtz.stopped + duration(mtz.seconds),

@@ -13,12 +13,12 @@ from treelp.views.terminal import grid, say, seconds, sentence
 COLUMNS = ("formulation", "variables", "rows", "LP bound", "gap", "LP time", "value", "nodes", "time")
 
 
-def comparison_cells(row: FormulationRow) -> list[str]:
+def comparison_cells(row: FormulationRow, optimum: Fraction | None) -> list[str]:
     if row.status == "skipped":
         return [row.formulation, *["-"] * 5, "skipped", "-", "-"]
     gap = _short(row.gap)
-    if row.gap is not None and row.objective:
-        gap = f"{float(row.gap / abs(row.objective)):.2%}"
+    if row.gap is not None and optimum:
+        gap = f"{float(row.gap / abs(optimum)):.2%}"
     value = row.status if row.objective is None else _short(row.objective) + "*" * (row.status != "optimal")
     sizes = [_count(row.variables), "by cuts" if row.rows is None else _count(row.rows)]
     return [
@@ -44,7 +44,8 @@ def _count(count: int | None) -> str:
 def show_comparison(out: Console, problem: Problem, rows: Sequence[FormulationRow]) -> None:
     heading(out, problem)
     out.print()
-    out.print(grid(COLUMNS, map(comparison_cells, rows), numeric=range(1, len(COLUMNS))))
+    optimum = next((row.objective for row in rows if row.status == "optimal"), None)
+    out.print(grid(COLUMNS, (comparison_cells(row, optimum) for row in rows), numeric=range(1, len(COLUMNS))))
     out.print()
     for row in rows:
         if row.status == "feasible":
