@@ -7,6 +7,8 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -67,6 +69,29 @@ def _with_peak(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Isol
     if status.exists():  # on Linux, ru_maxrss starts from the parent's peak
         return Isolated(value, int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024)
     return Isolated(value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
+
+
+def within(
+    limit: float, function: Callable[..., Any], *arguments: Any, preload: Sequence[str] = ()
+) -> tuple[float, Any] | None:
+    """`timed` in a new process, after importing `preload`. None if it takes longer than `limit`."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        pool.apply(_import_all, ([function.__module__, *preload],))
+        try:
+            return pool.apply_async(timed, (partial(function, *arguments),)).get(limit)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def _import_all(modules: Sequence[str]) -> None:
+    for module in modules:
+        import_module(module)
+
+
+def against(ours: float, theirs: tuple[float, Any] | None, limit: float) -> tuple[str, str]:
+    """The other side's time and its ratio to ours, as lower bounds if it was stopped."""
+    seconds, mark = (theirs[0], "") if theirs else (limit, "> ")
+    return mark + duration(seconds), mark + ratio(seconds, ours)
 
 
 def duration(seconds: float | None) -> str:

@@ -55,3 +55,13 @@ def graphs(draw, most=6, most_edges=8, lengths=signed):
     if draw(st.booleans()):
         edges[: count - 1] = [(draw(st.integers(0, v - 1)), v, draw(lengths)) for v in range(1, count)]
     return Graph.of({"nodes": range(count), "edges": edges})
+
+
+@st.composite
+def forests(draw, most=6):
+    tree = draw(trees(most))
+    return tree.with_edges([edge for edge in range(tree.edge_count) if draw(st.integers(0, 9))])
+
+
+def some_nodes(graph, most=1):
+    return st.just([]) | st.lists(st.sampled_from(list(graph.nodes)), max_size=most, unique=True)

@@ -15,12 +15,17 @@ from treelp.catalogue.registry import problems
 from treelp.catalogue.solving import solve
 from treelp.catalogue.tabulating import compare
 from treelp.catalogue.verifying import verify
+from treelp.combinatorial.neighbourhoods import neighbourhood_matrix
 from treelp.core.errors import InputError, TreelpError, VerificationError
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
+from treelp.core.problems.center_cover import CenterCover
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.office_layout import OfficeLayout
+from treelp.core.problems.p_center import PCenter
+from treelp.core.problems.p_median import PMedian
+from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.problems.relinquishment import Relinquishment
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.problems.steiner_tree import SteinerTree
@@ -32,12 +37,16 @@ from treelp.models.linear.model import LinearModel
 from treelp.separation.subtours import separate_subtours
 
 __all__ = [
+    "CenterCover",
     "Graph",
     "InputError",
     "KSubgraph",
     "KTree",
     "LinearModel",
     "OfficeLayout",
+    "PCenter",
+    "PMedian",
+    "PlantLocation",
     "Problem",
     "Relinquishment",
     "Report",
@@ -53,6 +62,7 @@ __all__ = [
     "example",
     "formulate",
     "generate",
+    "neighbourhood_matrix",
     "problems",
     "read",
     "save",

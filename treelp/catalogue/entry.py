@@ -159,6 +159,8 @@ class Entry(Generic[P]):
     plainly_infeasible: Callable[[P], Outcome | None] = nothing
     # A certificate of why no algorithm applies, for the ILP's result to carry.
     witness: Callable[[P], Data | None] = nothing
+    # What follows from a solution, whichever method found it, for the result's details.
+    derived: Callable[[P, Data], Data | None] = field(default=lambda *_: None)
     # Further statements for `check` to test, given the runs by method name and the relaxation.
     claims: Callable[[P, Mapping[str, Result], Relaxation], Iterable[Claim]] = field(default=lambda *_: ())
 

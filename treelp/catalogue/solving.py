@@ -189,6 +189,7 @@ def run_ilp(
 def _result(
     problem: Problem, outcome: Outcome, method: str, formulation: str | None, started: float
 ) -> Result:
+    derived = entry_of(problem).derived(problem, outcome.solution) if outcome.solution else None
     return Result(
         problem=problem.name,
         status=outcome.status,
@@ -203,6 +204,6 @@ def _result(
         ratio=outcome.ratio,
         stopped=outcome.stopped,
         notes=outcome.notes,
-        details=outcome.details,
+        details={**(derived or {}), **outcome.details},
         _culprit=outcome.culprit,
     )

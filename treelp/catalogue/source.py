@@ -44,7 +44,7 @@ class Source(Protocol):
     def subtrees(self) -> tuple[dict[Any, list[Any]], Numbers]:
         """The nodes of each subtree, and the weights. Culprits are of the kind "subtree"."""
 
-    def labels(self, option: str, known: Labels) -> Sequence[Any]:
+    def labels(self, option: str, known: Labels, *, needed: bool = True) -> Sequence[Any]:
         """Those that the option lists between commas, or in the table that it names, or that FILE holds."""
 
     def grid(self) -> list[list[str | None]]:

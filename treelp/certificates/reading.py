@@ -11,6 +11,8 @@ from treelp.core.errors import InputError, VerificationError
 from treelp.core.exact import exact, number_text
 from treelp.core.labels import Labels, NumberMap
 from treelp.core.numbers import Numbers
+from treelp.core.points import Points
+from treelp.core.tree import Tree
 
 
 def part(data: Any, key: str) -> Any:
@@ -43,6 +45,13 @@ def positions(data: Any, key: str, labels: Labels, *, distinct: bool = True) -> 
     if distinct and (repeated := first_true(np.bincount(found) > 1)) is not None:
         raise VerificationError(f"the field {key!r} lists {labels.kind} {labels[repeated]!r} twice")
     return found
+
+
+def points(data: Any, key: str, tree: Tree) -> Points:
+    try:
+        return Points.of(tree, items(data, key), f"the field {key!r}")
+    except InputError as error:
+        raise VerificationError(str(error)) from None
 
 
 def numbers(data: Any, key: str, labels: Labels, *, nonnegative: bool = True) -> Numbers:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices, first_true
+from treelp.core.data import FrozenMap
 from treelp.core.errors import Culprit, InputError
 from treelp.core.exact import number_text
 from treelp.core.numbers import Numbers
@@ -160,29 +161,27 @@ class Labels(Sequence[Hashable]):
         return values
 
 
-class NumberMap(Mapping[Hashable, Fraction]):
+class NumberMap(FrozenMap):
     """A read-only dict from labels to exact numbers, held as arrays until someone looks inside.
 
     Zeros are left out unless `keep_zeros` is set.
     """
 
     def __init__(self, labels: Labels, numbers: Numbers, *, keep_zeros: bool = False) -> None:
-        self.labels = labels
-        self.numbers = numbers
-        self._shown = np.arange(len(labels)) if keep_zeros else np.flatnonzero(numbers.scaled != 0)
+        self.labels, self.numbers, self._keep_zeros = labels, numbers, keep_zeros
 
     @cached_property
-    def _dict(self) -> dict[Hashable, Fraction]:
-        return dict(zip(self.labels.take(self._shown), self.numbers.take(self._shown)))
+    def _items(self) -> dict[Hashable, Fraction]:  # type: ignore[override]
+        shown = np.flatnonzero((self.numbers.scaled != 0) | self._keep_zeros)
+        return dict(zip(self.labels.take(shown), self.numbers.take(shown)))
 
-    def __getitem__(self, label: Hashable) -> Fraction:
-        return self._dict[label]
 
-    def __iter__(self) -> Iterator[Hashable]:
-        return iter(self._dict)
+class LabelMap(FrozenMap):
+    """A read-only dict from label i to `values[choice[i]]`, made when looked into. -1 leaves a label out."""
 
-    def __len__(self) -> int:
-        return len(self._shown)
+    def __init__(self, labels: Labels, values: Sequence[Any], choice: Indices) -> None:
+        self._labels, self._values, self._choice = labels, values, choice
 
-    def __repr__(self) -> str:
-        return repr(self._dict)
+    @cached_property
+    def _items(self) -> dict[Hashable, Any]:  # type: ignore[override]
+        return {label: self._values[at] for label, at in zip(self._labels, self._choice.tolist()) if at >= 0}

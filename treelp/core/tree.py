@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from treelp.core.arrays import Indices, Values, first_true, frozen, group_by, inverse_of
-from treelp.core.errors import Culprit, InputError, listing
+from treelp.core.arrays import Indices, Mask, Values, first_true, frozen, group_by, inverse_of
+from treelp.core.errors import Culprit, InputError, counted, listing
 from treelp.core.graph import Graph
 from treelp.core.kernels import kernel, run
 from treelp.core.labels import Labels
@@ -48,6 +48,13 @@ class Tree:
                 f"add the edges that connect the {len(tree.roots)} parts",
                 Culprit("node", int(tree.roots[1])),
             )
+        return tree
+
+    @classmethod
+    def metric(cls, given: Any, root: Hashable | None = None, *, forest: bool = False) -> "Tree":
+        """As `of`, for a problem that measures distances."""
+        tree = cls.of(given, root, forest=forest)
+        tree.graph.require_nonnegative_lengths()
         return tree
 
     @classmethod
@@ -101,6 +108,23 @@ class Tree:
         """The distance from each node to its root."""
         lengths = self.length.exact_array(self.length.largest * self.node_count)
         return Numbers(self.sums_above(lengths), self.length.scale)
+
+    @cached_property
+    def component(self) -> Indices:
+        """The root of each node."""
+        return self.sums_above(np.where(self.parent < 0, np.arange(self.node_count), 0))
+
+    def describe(self) -> str:
+        return f"a {'tree' if len(self.roots) == 1 else 'forest'} with {counted(self.node_count, 'node')}"
+
+    def node_set(self, labels: Any, what: str) -> tuple[Hashable, ...]:
+        """The distinct nodes that a user listed, in the tree's order."""
+        if isinstance(labels, str) or not np.iterable(labels):
+            raise InputError(f"expected {what} as a list of nodes")
+        return self.nodes.take(np.unique(self.nodes.positions(labels, f"the list of {what}")))
+
+    def mask_of(self, labels: Any) -> Mask:
+        return np.bincount(self.nodes.positions(labels, "the list"), minlength=self.node_count) > 0
 
     def sums_below(self, values: Values) -> Values:
         """For each node, the sum of `values` over it and its descendants."""

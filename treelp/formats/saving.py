@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections.abc import Mapping
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ from treelp.catalogue.entry import Table
 from treelp.core.errors import InputError
 from treelp.core.exact import is_number, number_text
 from treelp.core.files import replacing
+from treelp.core.points import point_text
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.formats.stored import instance_json
@@ -41,6 +43,8 @@ def cell_text(cell: Any) -> str:
     """Numbers exactly, and a list of labels as a subtree table has it."""
     if isinstance(cell, Fraction | float):
         return number_text(cell)
+    if isinstance(cell, Mapping):
+        return point_text(cell)
     if isinstance(cell, tuple | list):
         return " ".join(f"'{text}'" if " " in text else text for text in map(cell_text, cell))
     return "" if cell is None else str(cell)

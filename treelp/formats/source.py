@@ -114,8 +114,8 @@ class FileSource:
         names = Labels(table.texts("subtree"), "subtree")
         return dict(zip(names, map(_split_labels, table.texts("nodes")))), table.numbers("weight", 1)
 
-    def labels(self, option: str, known: Labels) -> Sequence[Any]:
-        given = self.required(option)
+    def labels(self, option: str, known: Labels, *, needed: bool = True) -> Sequence[Any]:
+        given = self.required(option) if needed else self.option(option, ())
         if not isinstance(given, str | PathLike):
             return given
         if given in known or not os.path.isfile(given):

@@ -65,6 +65,4 @@ class SubtreePacking(Problem):
         return True
 
     def describe(self) -> str:
-        return (
-            f"{counted(len(self.subtrees), 'subtree')} of a tree with {counted(self.tree.node_count, 'node')}"
-        )
+        return f"{counted(len(self.subtrees), 'subtree')} of {self.tree.describe()}"

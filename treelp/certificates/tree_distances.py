@@ -1,0 +1,70 @@
+"""The distances that checkers need, in linear time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from treelp.core.arrays import Indices, Values
+from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.tree import Tree
+
+
+class Reach(NamedTuple):
+    """At each node, the two largest values of range minus distance, and their sources; -1 for none."""
+
+    best: Numbers
+    source: Indices
+    second: Numbers
+    second_source: Indices
+
+
+def reach_of(tree: Tree, sources: Indices, ranges: Numbers | None = None) -> Reach:
+    """With no ranges, `best` is minus the distance to the nearest source."""
+    length, ranges = on_common_scale(tree.length, Numbers.full(len(sources), 0) if ranges is None else ranges)
+    bound = 2 * length.largest * tree.node_count + ranges.largest
+    arrays = tree.parent, tree.order, length.exact_array(bound), sources, ranges.exact_array(bound)
+    value, source = run(_spread, *arrays, work=10 * (tree.node_count + len(sources)))
+    return Reach(
+        Numbers(value[:, 0], length.scale), source[:, 0], Numbers(value[:, 1], length.scale), source[:, 1]
+    )
+
+
+def distances_from(tree: Tree, node: int) -> Numbers:
+    """Infinite for the nodes of other components."""
+    on_way = np.zeros(tree.node_count, bool)
+    on_way[tree.path(node, tree.component[node])] = True
+    length = tree.length.exact_array(2 * tree.length.largest * tree.node_count)
+    apart = tree.component != tree.component[node]
+    distance = tree.sums_above(np.where(on_way, -length, length)) + length[on_way].sum()
+    return Numbers(np.where(apart, 0, distance), tree.length.scale, apart)
+
+
+@kernel
+def _spread(
+    parent: Indices, order: Indices, length: Values, sources: Indices, ranges: Values
+) -> tuple[Values, Indices]:
+    value, source = np.zeros((len(order), 2), length.dtype), np.full((len(order), 2), -1, np.int64)
+    for at in range(len(sources)):
+        _offer(value, source, sources[at], ranges[at], at)
+    for node in order[::-1]:
+        for place in range(2 if parent[node] >= 0 else 0):
+            _offer(value, source, parent[node], value[node, place] - length[node], source[node, place])
+    for node in order:
+        for place in range(2 if parent[node] >= 0 else 0):
+            _offer(
+                value, source, node, value[parent[node], place] - length[node], source[parent[node], place]
+            )
+    return value, source
+
+
+@inner_kernel
+def _offer(value: Values, source: Indices, node: int, offered: Any, by: int) -> None:
+    # A source comes first along its shortest way, so a second offer from it is never better.
+    if by < 0 or by == source[node, 0] or by == source[node, 1]:
+        return
+    if source[node, 0] < 0 or offered > value[node, 0]:
+        value[node, 1], source[node, 1] = value[node, 0], source[node, 0]
+        value[node, 0], source[node, 0] = offered, by
+    elif source[node, 1] < 0 or offered > value[node, 1]:
+        value[node, 1], source[node, 1] = offered, by

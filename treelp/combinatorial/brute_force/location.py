@@ -1,0 +1,215 @@
+"""The location problems by trying every set of sites, with distances from Floyd and Warshall."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement, pairwise, product
+from math import comb, inf
+from typing import Any
+
+from treelp.core.outcome import Outcome
+from treelp.core.points import Points
+from treelp.core.problems.center_cover import CenterCover
+from treelp.core.problems.p_center import PCenter
+from treelp.core.problems.p_median import PMedian
+from treelp.core.problems.plant_location import PlantLocation
+from treelp.core.tree import Tree
+
+Point = tuple[int, Any]  # a node, and a height above it
+
+
+class Metric:
+    def __init__(self, tree: Tree) -> None:
+        self.tree, self.nodes = tree, range(tree.node_count)
+        self.edges = [
+            (node, int(tree.parent[node]), tree.length[node]) for node in self.nodes if tree.parent[node] >= 0
+        ]
+        self.between: list[list[Any]] = [[0 if u == v else inf for v in self.nodes] for u in self.nodes]
+        for node, parent, length in self.edges:
+            self.between[node][parent] = self.between[parent][node] = length
+        for via, u, v in product(self.nodes, repeat=3):
+            self.between[u][v] = min(self.between[u][v], self.between[u][via] + self.between[via][v])
+
+    def to(self, node: int, point: Point) -> Any:
+        below, height = point
+        if not height:
+            return self.between[node][below]
+        return min(
+            self.between[node][below] + height,
+            self.between[node][self.tree.parent[below]] + self.tree.length[below] - height,
+        )
+
+    def nearest(self, node: int, points: Iterable[Point]) -> Any:
+        return min((self.to(node, point) for point in points), default=inf)
+
+    def at_distance(self, node: int, distance: Any) -> Iterator[Point]:
+        """The points inside edges that lie at this distance from the node."""
+        for below, parent, length in self.edges:
+            for height in (
+                distance - self.between[node][below],
+                length - distance + self.between[node][parent],
+            ):
+                if 0 < height < length and self.to(node, (below, height)) == distance:
+                    yield below, height
+
+    def sites(self, allowed: Iterable[Any]) -> list[Point]:
+        return [(node, 0) for node, yes in zip(self.nodes, allowed) if yes]
+
+    def outcome(self, options: Iterable[tuple[Any, Sequence[Point]]]) -> Outcome:
+        value, best = min(options, key=lambda option: option[0], default=(inf, ()))
+        if value == inf:
+            return Outcome.infeasible("no choice of sites will do")
+        return Outcome({"facilities": Points.of_pairs(best).labelled(self.tree)}, Fraction(value))
+
+
+def _with_existing(metric: Metric, existing: Any, sites: Sequence[Point], most: int) -> Iterator[list[Point]]:
+    fixed = metric.sites(metric.tree.mask_of(existing))
+    free = [site for site in sites if site not in fixed]
+    return (
+        [*fixed, *chosen]
+        for size in range(min(most - len(fixed), len(free)) + 1)
+        for chosen in combinations(free, size)
+    )
+
+
+def _weighted_distance(metric: Metric, weight: Sequence[Fraction], chosen: Sequence[Point]) -> Any:
+    distances = [metric.nearest(node, chosen) for node in metric.nodes]
+    return inf if inf in distances else sum(w * d for w, d in zip(weight, distances))
+
+
+def subset_cases(problem: PlantLocation | PMedian) -> float:
+    return 2 ** min(problem.tree.node_count + 3, 64)
+
+
+def plant_location(problem: PlantLocation) -> Outcome:
+    metric, weight = Metric(problem.tree), list(problem.weight)
+    choices = _with_existing(metric, problem.open, metric.sites(~problem.cost.infinite), len(weight))
+    return metric.outcome(
+        (sum(problem.cost[node] for node, _ in c) + _weighted_distance(metric, weight, c), c) for c in choices
+    )
+
+
+def p_median(problem: PMedian) -> Outcome:
+    metric, weight = Metric(problem.tree), list(problem.weight)
+    choices = _with_existing(metric, problem.open, metric.sites([True] * len(weight)), problem.p)
+    return metric.outcome((_weighted_distance(metric, weight, chosen), chosen) for chosen in choices)
+
+
+def cover_cases(problem: CenterCover) -> float:
+    count = problem.tree.node_count
+    if count > 20:
+        return inf
+    if problem.sites == "nodes":
+        return (int(problem.needs.max()) + 1) ** count
+    return comb(3 * count + int(problem.needs.sum()), int(problem.needs.sum())) / count
+
+
+def center_cover(problem: CenterCover) -> Outcome:
+    metric, cost, needs = Metric(problem.tree), list(problem.cost), problem.needs.tolist()
+    sites, fixed = metric.sites(problem.is_site), metric.sites(problem.tree.mask_of(problem.open))
+    if problem.sites == "anywhere":  # a centre can slide until it meets a node or the end of a range
+        sites += {
+            point
+            for node in metric.nodes
+            for point in metric.at_distance(node, problem.radius[node] + problem.reach[0])
+        }
+    serves = {
+        site: [
+            metric.to(node, site) <= problem.radius[node] + problem.reach[site[0]] for node in metric.nodes
+        ]
+        for site in sites
+    }
+
+    def is_cover(chosen: Sequence[Point]) -> bool:
+        return all(sum(serves[site][node] for site in chosen) >= needs[node] for node in metric.nodes)
+
+    if problem.sites == "anywhere":
+        distinct = list({tuple(row): site for site, row in serves.items()}.values())
+        choices = (
+            [*fixed, *more]
+            for size in range(sum(needs) + 1)
+            for more in combinations_with_replacement(distinct, size)
+        )
+        covers: Iterable[list[Point]] = [next(filter(is_cover, choices))]
+    else:
+        counts = product(
+            *(range(site in fixed, int(min(problem.limit[site[0]], max(*needs, 1))) + 1) for site in sites)
+        )
+        covers = filter(
+            is_cover,
+            ([site for site, copies in zip(sites, count) for _ in range(copies)] for count in counts),
+        )
+    return metric.outcome((sum(cost[node] for node, _ in chosen), chosen) for chosen in covers)
+
+
+def center_cases(problem: PCenter) -> float:
+    count, p = min(problem.tree.node_count, 64), min(problem.p or 0, 64)
+    if problem.sites == "nodes":
+        return 8 * 2**count
+    return (
+        8 * comb(count * (count + 1) // 2 + p, p)
+        if problem.clients == "nodes"
+        else count**2 * p * comb(count + p, p)
+    )
+
+
+def p_center(problem: PCenter) -> Outcome:
+    metric, weight = Metric(problem.tree), list(problem.weight)
+    sites = metric.sites(~problem.cost.infinite)
+    choices: Iterable[Sequence[Point]]
+    if problem.sites == problem.clients == "anywhere":
+        choices = _evenly_spaced(problem, metric)
+    else:
+        for u, v in combinations(metric.nodes, 2) if problem.sites == "anywhere" else ():
+            if (
+                weight[u] and weight[v] and metric.between[u][v] < inf
+            ):  # where the two are served equally well
+                share = metric.between[u][v] * weight[v] / (weight[u] + weight[v])
+                sites += [
+                    point
+                    for point in metric.at_distance(u, share)
+                    if metric.to(v, point) == metric.between[u][v] - share
+                ]
+        choices = _with_existing(metric, problem.open, sorted(set(sites)), problem.p or len(weight))
+    paid = (
+        c
+        for c in choices
+        if problem.budget is None or sum(problem.cost[node] for node, _ in c) <= problem.budget
+    )
+    return metric.outcome((_radius(problem, metric, weight, chosen), chosen) for chosen in paid)
+
+
+def _radius(problem: PCenter, metric: Metric, weight: Sequence[Fraction], chosen: Sequence[Point]) -> Any:
+    near = [metric.nearest(node, chosen) for node in metric.nodes]
+    worst = [w * d for w, d in zip(weight, near) if w]
+    for node, parent, length in metric.edges if problem.clients == "anywhere" else ():
+        stops = [
+            -near[node],
+            *sorted(height for below, height in chosen if below == node and height),
+            length + near[parent],
+        ]
+        worst += [(upper - lower) * Fraction(1, 2) for lower, upper in pairwise(stops)]
+    return max(worst, default=0)
+
+
+def _evenly_spaced(problem: PCenter, metric: Metric) -> Iterator[Sequence[Point]]:
+    """Each candidate radius with each way to share the centres among edges, pushed as high as they go."""
+    tree, fixed = problem.tree, metric.sites(problem.tree.mask_of(problem.open))
+    spare = (problem.p or 0) - len(fixed)
+    radii = {
+        Fraction(d) / parts
+        for row in metric.between
+        for d in row
+        if d < inf
+        for parts in range(1, 2 * spare + 2)
+    }
+    for radius, owners in product(sorted(radii), list(combinations_with_replacement(metric.nodes, spare))):
+        chosen, farthest = list(fixed), dict.fromkeys(metric.nodes, 0)
+        for node in tree.order[::-1].tolist():
+            near = metric.nearest(node, chosen)
+            behind = near - radius if farthest[node] + near <= radius else farthest[node]
+            for _ in range(owners.count(node)):
+                chosen.append((node, max(min(radius - behind, tree.length[node]), 0)))
+                behind = -chosen[-1][1] - radius
+            if (parent := int(tree.parent[node])) >= 0:
+                farthest[parent] = max(farthest[parent], behind + tree.length[node])
+        yield chosen

@@ -1,0 +1,233 @@
+"""The p-centre by bisection over covering problems, without listing any distances.
+
+On a fine enough integer scale, the least radius that p centres can cover with is close to just one
+fraction with a small denominator. That fraction is the optimum, and the clients that force p + 1 centres
+one step below it are the certificate.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from treelp.combinatorial.center_cover import cheapest_cover
+from treelp.combinatorial.covering_greedy import cover_edges, cover_nodes
+from treelp.combinatorial.preorder import Preorder, nearest_marked
+from treelp.core.arrays import Indices, Values
+from treelp.core.errors import Culprit, listing
+from treelp.core.exact import number_text
+from treelp.core.kernels import run
+from treelp.core.labels import NumberMap
+from treelp.core.memo import per_instance
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Data, Outcome
+from treelp.core.points import Points
+from treelp.core.problems.p_center import PCenter
+
+
+@per_instance
+def _preorder_of(problem: PCenter) -> Preorder:
+    return Preorder.of(problem.tree)
+
+
+class _Scaled:
+    """The forest in preorder, its lengths times `factor`. Radii are weighted, and on that scale."""
+
+    def __init__(self, problem: PCenter, factor: int) -> None:
+        tree, self.factor = problem.tree, factor
+        self.problem, self.anywhere = problem, problem.sites == "anywhere"
+        self.nodes, self.parent, _ = _preorder_of(problem)
+        self.far = 2 * (tree.depth.largest + 1) * factor
+        self.ceiling = (self.far - 1) * max(problem.weight.largest, 1)  # a radius that no solution needs
+        self.length = tree.length.exact_array(8 * self.ceiling)[self.nodes] * factor
+        self.weight = problem.weight.exact_array(8 * self.ceiling)[self.nodes]
+        self.to_site, self.site = nearest_marked(
+            self.parent, self.length, ~problem.cost.infinite[self.nodes], self.far
+        )
+        self.to_open = nearest_marked(
+            self.parent, self.length, tree.mask_of(problem.open)[self.nodes], self.far
+        )[0]
+        # The radius at which an existing facility serves each client, and 0 for the other nodes.
+        self.served_at = np.where(
+            (self.to_open == self.far) & (self.weight > 0), self.ceiling + 1, self.to_open * self.weight
+        )
+        self._divisor = np.maximum(self.weight, 1) if problem.weight.largest > 1 else None
+        self.spare = (problem.p or 0) - len(problem.open)
+
+    def ranges(self, radius: int, *, round_up: bool = False) -> Values:
+        ranges = np.full(len(self.nodes), radius, self.length.dtype)
+        if self._divisor is not None:
+            ranges = np.minimum(
+                -(-ranges // self._divisor) if round_up else ranges // self._divisor, self.far - 1
+            )
+        ranges[self.served_at <= radius] = self.far
+        return ranges
+
+    def cover_nodes(self, radius: int, *, round_up: bool = False) -> tuple[Indices, Values, Indices]:
+        arrays = self.parent, self.length, self.ranges(radius, round_up=round_up), self.to_site, self.site
+        return run(cover_nodes, *arrays, self.anywhere, self.far, work=20 * len(self.nodes))
+
+    def cover_edges(self, radius: int) -> tuple[Indices, Values, Indices, Values]:
+        arrays = self.parent, self.length, radius, self.to_site, self.site, self.to_open
+        return run(
+            cover_edges,
+            *arrays,
+            self.anywhere,
+            self.far,
+            self.spare + 1,
+            work=20 * (len(self.nodes) + self.spare),
+        )
+
+    def cover_cheaply(self, radius: int) -> tuple[Indices, Numbers]:
+        tree, ranges = self.problem.tree, self.ranges(radius)
+        by_node = Numbers(ranges[np.argsort(self.nodes)], tree.length.scale)
+        sites, no_reach = np.flatnonzero(~self.problem.cost.infinite), Numbers.full(tree.node_count, 0)
+        return cheapest_cover(
+            tree, self.nodes[ranges < self.far], by_node, sites, no_reach, self.problem.cost
+        )
+
+    def points(self, places: Indices, heights: Values | None = None) -> Points:
+        scale = self.factor * self.problem.tree.length.scale
+        return (
+            Points.at(self.nodes[places])
+            if heights is None
+            else Points(self.nodes[places], Numbers(heights, scale))
+        )
+
+    def true_radius(self, radius: int | Fraction) -> Fraction:
+        return Fraction(radius) / (self.factor * self.problem.tree.length.scale * self.problem.weight.scale)
+
+
+def _least(low: int, high: int, suffices: Callable[[int], bool]) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if suffices(middle) else (middle + 1, high)
+    return low
+
+
+def unserved(problem: PCenter) -> Outcome | None:
+    """The outcome if some component of the forest can get no facility."""
+    tree, cost = problem.tree, problem.cost
+    clients = np.flatnonzero(
+        (problem.weight.scaled > 0) & ~np.isin(tree.component, tree.component[tree.mask_of(problem.open)])
+    )
+    clients = clients[np.unique(tree.component[clients], return_index=True)[1]]
+    endless: dict[str, Any] = {
+        "radius": tree.length.total() * Fraction(problem.weight.largest, problem.weight.scale) + 1
+    }
+    if len(lost := clients[~np.isin(tree.component[clients], tree.component[~cost.infinite])]):
+        clients, fix = lost, "give a node there a finite cost"
+    elif problem.p is not None and len(clients) + len(problem.open) > problem.p:
+        fix = f"raise p to {len(clients) + len(problem.open)}"
+    elif problem.p is None and (dual := _cheapest_sites(problem, clients)).total() > problem.spare_budget:
+        fix, endless["dual"] = (
+            f"raise the budget by {number_text(dual.total() - problem.spare_budget)}",
+            NumberMap(tree.nodes, dual),
+        )
+    else:
+        return None
+    names = tree.nodes.take(clients)
+    certificate = endless if "dual" in endless else {**endless, "dispersed": names}
+    reason = f"the clients {listing(map(repr, names))} cannot all be served, at any radius; {fix}"
+    return Outcome.infeasible(reason, certificate, Culprit("node", int(clients[-1])))
+
+
+def _cheapest_sites(problem: PCenter, clients: Indices) -> Numbers:
+    """For each of these clients, the cost of the cheapest site in its component."""
+    cost, component = problem.cost, problem.tree.component
+    least, dual = np.full(len(cost), cost.largest, cost.scaled.dtype), np.zeros(len(cost), cost.scaled.dtype)
+    np.minimum.at(least, component[~cost.infinite], cost.scaled[~cost.infinite])
+    dual[clients] = least[component[clients]]
+    return Numbers(dual, cost.scale)
+
+
+def search(problem: PCenter) -> Outcome:
+    variant = (
+        _on_edges
+        if problem.clients == "anywhere"
+        else _sites_anywhere
+        if problem.sites == "anywhere"
+        else _sites_at_nodes
+    )
+    radius, centers, proof = variant(problem)
+    tree = problem.tree
+    facilities = Points.join(Points.at(np.flatnonzero(tree.mask_of(problem.open))), centers).labelled(tree)
+    return Outcome({"facilities": facilities}, radius, certificate={"radius": radius, **proof})
+
+
+def _dispersed(scaled: _Scaled, points: Points) -> Data:
+    return {"dispersed": points.labelled(scaled.problem.tree)}
+
+
+def _sites_at_nodes(problem: PCenter) -> tuple[Fraction, Points, Data]:
+    scaled = _Scaled(problem, 1)
+
+    def suffices(radius: int) -> bool:
+        if problem.p is not None:
+            return len(scaled.cover_nodes(radius)[0]) <= scaled.spare
+        return scaled.cover_cheaply(radius)[1].total() <= problem.spare_budget
+
+    remote = int(np.argmax(scaled.to_site * scaled.weight))
+    floor = int(scaled.to_site[remote] * scaled.weight[remote])
+    radius = _least(floor, scaled.ceiling, suffices)
+    if radius == floor:
+        proof = _dispersed(scaled, scaled.points(np.array([remote] * (radius > 0), np.int64)))
+    elif problem.p is not None:
+        proof = _dispersed(scaled, scaled.points(scaled.cover_nodes(radius - 1)[2][: scaled.spare + 1]))
+    else:
+        proof = {"dual": NumberMap(problem.tree.nodes, scaled.cover_cheaply(radius - 1)[1])}
+    centers = (
+        Points.at(scaled.cover_cheaply(radius)[0])
+        if problem.p is None
+        else scaled.points(scaled.cover_nodes(radius)[0])
+    )
+    return scaled.true_radius(radius), centers, proof
+
+
+def _sites_anywhere(problem: PCenter) -> tuple[Fraction, Points, Data]:
+    """The optimum is w w' d / (w + w') for two clients. Rounding their ranges moves it by less than w."""
+    heaviest = max(problem.weight.largest, 1)
+    scaled = _Scaled(problem, 2 if heaviest == 1 else 32 * heaviest**3)
+    near = _least(0, scaled.ceiling, lambda radius: len(scaled.cover_nodes(radius)[0]) <= scaled.spare)
+    radius = Fraction(near, scaled.factor).limit_denominator(2 * heaviest)
+    forcing = scaled.cover_nodes(near - 1)[2][: scaled.spare + 1] if near else np.zeros(0, np.int64)
+    final = _Scaled(problem, scaled.factor * radius.denominator)
+    places, _, clients = final.cover_nodes(int(radius * final.factor), round_up=True)
+    tree, optimum = problem.tree, final.true_radius(radius * final.factor)
+    heights = (
+        (
+            node,
+            0
+            if tree.parent[node] < 0
+            else optimum / problem.weight[client] - tree.depth[client] + tree.depth[node],
+        )
+        for node, client in zip(final.nodes[places].tolist(), final.nodes[clients].tolist())
+    )
+    return optimum, Points.of_pairs(heights), _dispersed(scaled, scaled.points(forcing))
+
+
+def _on_edges(problem: PCenter) -> tuple[Fraction, Points, Data]:
+    """The optimum is a distance over at most 2p + 1, and over 2 where the sites are nodes (Shier 1977)."""
+    parts = 2 * (problem.p or 0) + 1 if problem.sites == "anywhere" else 2
+    scaled = _Scaled(problem, 4 * parts**2)
+    # Twice the distance from the worst point of each edge to a site, which no radius can go below.
+    worst = (
+        (scaled.to_site + scaled.to_site[scaled.parent] + scaled.length)
+        * (scaled.parent >= 0)
+        * (not scaled.anywhere)
+    )
+    floor = int(worst.max()) // 2
+    near = _least(floor, scaled.ceiling, lambda radius: len(scaled.cover_edges(radius)[0]) <= scaled.spare)
+    radius = Fraction(near, scaled.factor).limit_denominator(parts)
+    # One step below the optimum, each of a chain of p centres falls short by two steps; rounding undoes that.
+    steps = 8 * parts
+    final = _Scaled(problem, 2 * radius.denominator * steps)
+    level = int(radius * final.factor)
+    if near == floor:
+        remote = np.array([np.argmax(worst)] * (floor > 0), np.int64)
+        forcing = scaled.points(remote, floor - scaled.to_site[remote])
+    else:
+        places, heights = final.cover_edges(level - 1)[2:]
+        forcing = final.points(places, (heights + steps // 2) // steps * steps)
+    return final.true_radius(level), final.points(*final.cover_edges(level)[:2]), _dispersed(final, forcing)

@@ -1,0 +1,73 @@
+"""Plant location by the dual ascent and primal algorithm of Kolen (1982), section 2.4, in O(n^3)."""
+
+import numpy as np
+
+from treelp.combinatorial.plant_location import scaled_costs
+from treelp.combinatorial.preorder import Preorder, distances_from
+from treelp.core.arrays import Indices, Mask, Values
+from treelp.core.kernels import run
+from treelp.core.labels import NumberMap
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Outcome
+from treelp.core.problems.plant_location import PlantLocation
+
+MOST_NODES = 1500
+
+
+def dual_ascent(problem: PlantLocation) -> Outcome:
+    tree = problem.tree
+    depth, rate, cost, _, scale = scaled_costs(problem)
+    chosen, dual = tree.mask_of(problem.open), np.zeros(tree.node_count, cost.dtype)
+    for nodes, parent, size in Preorder.of(tree).components():
+        rows = [
+            run(distances_from, parent, size, depth[nodes], at, work=len(nodes)) for at in range(len(nodes))
+        ]
+        distance = np.array(rows)
+        # The nest ordering, without which the algorithm is wrong: by falling distance from the last node.
+        nest = np.argsort(nodes)
+        nest = nest[np.argsort(-distance[nest[-1], nest], kind="stable")]
+        sites = nest[~problem.cost.infinite[nodes[nest]]]
+        distance, clients = distance[np.ix_(nest, sites)], nodes[nest]
+        dual[clients], slack = _dual_algorithm(distance, rate[clients], cost[nodes[sites]])
+        chosen[
+            nodes[sites[_primal_algorithm(dual[clients, None] > rate[clients, None] * distance, slack == 0)]]
+        ] = True
+    share = NumberMap(tree.nodes, Numbers(dual, scale), keep_zeros=True)
+    solution = {"facilities": tree.nodes.take(np.flatnonzero(chosen))}
+    return Outcome(solution, certificate={"dual": share}, details={"cost_share": share})
+
+
+def _dual_algorithm(distance: Values, rate: Values, cost: Values) -> tuple[Values, Values]:
+    """Go through the sets of sites within some radius of a client, in lexicographic order.
+
+    At each set, the client's dual rises to what the next radius would cost, or until a site is paid for.
+    """
+    nearest_first = np.argsort(distance, axis=1, kind="stable")
+    steps = []
+    for client, sites in enumerate(nearest_first.tolist()):
+        radii, members = [0, *distance[client, sites].tolist(), None], 0
+        for count, site in enumerate([*sites, 0]):
+            if radii[count + 1] != radii[count]:
+                steps.append((members, client, count, radii[count + 1]))
+            members |= 1 << site  # as numbers, these sets compare lexicographically
+    dual, slack, determined = np.zeros(len(rate), cost.dtype), cost.copy(), np.zeros(len(rate), bool)
+    for _, client, count, radius in sorted(steps):
+        if not determined[client]:
+            within = nearest_first[client, :count]
+            room = slack[within].min() if count else None
+            wanted = None if radius is None else rate[client] * radius - dual[client]
+            determined[client] = wanted is None or (room is not None and room < wanted)
+            rise = room if determined[client] else wanted
+            dual[client] += rise
+            slack[within] -= rise
+    return dual, slack
+
+
+def _primal_algorithm(pays: Mask, tight: Mask) -> Indices:
+    """Take the last tight site, and strike out those that share a paying client with it."""
+    left, chosen = tight.copy(), []
+    for site in reversed(range(len(tight))):
+        if left[site]:
+            chosen.append(site)
+            left &= ~pays[pays[:, site]].any(axis=0)
+    return np.array(chosen, np.int64)

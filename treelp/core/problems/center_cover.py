@@ -1,0 +1,124 @@
+"""Covering the clients of a tree by centres within range."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from treelp.core.arrays import Indices, Mask
+from treelp.core.errors import InputError, counted
+from treelp.core.numbers import Numbers
+from treelp.core.problem import Problem
+from treelp.core.problems.location import existing_facilities, opening_costs, placement
+from treelp.core.tree import Tree
+
+LARGEST_DEMAND = 10**6
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class CenterCover(Problem):
+    """Set up the cheapest centres such that each client has `demand` of them in range.
+
+    This is model (1) of Tamir (1983), with `demand` for a, `limit` for b and `cost` for v. A site is in
+    range of a client if their distance is at most the client's `radius` plus the site's `reach`.
+
+    Parameters
+    ----------
+    radius, reach
+        For the nodes. Give either, or both; the other is 0.
+    cost, demand, limit
+        For the nodes; by default 1, 1 and no limit. A node with demand 0 is no client, and one with the
+        cost "inf" or the limit 0 is no site.
+    sites
+        "nodes", or "anywhere" on the edges, which needs one cost, one reach and no limits.
+    open
+        Nodes that have a centre already, which is paid for.
+
+    Examples
+    --------
+    >>> import treelp as tl
+    >>> tl.solve(tl.CenterCover([("a", "b", 3)], radius=[1, 2], sites="anywhere")).solution
+    {'facilities': ({'from': 'b', 'to': 'a', 'offset': Fraction(2, 1)},)}
+    """
+
+    name = "center-cover"
+    tree: Tree
+    radius: Numbers
+    reach: Numbers
+    cost: Numbers
+    demand: Numbers
+    limit: Numbers
+    sites: str
+    open: tuple[Hashable, ...]
+
+    def __init__(
+        self,
+        tree: Any,
+        *,
+        radius: Any = None,
+        reach: Any = None,
+        cost: Any = None,
+        demand: Any = None,
+        limit: Any = None,
+        sites: str = "nodes",
+        open: Any = (),
+    ) -> None:
+        tree = Tree.metric(tree, forest=True)
+        if radius is None and reach is None and not {"radius", "reach"} & set(tree.graph.attributes):
+            raise InputError(
+                "nothing says how far a centre serves; give a radius for the clients or a reach for the sites"
+            )
+        numbers = tree.graph.node_numbers
+        self._store(
+            tree=tree,
+            radius=numbers(radius, "radius", default=0, nonnegative=True),
+            reach=numbers(reach, "reach", default=0, nonnegative=True),
+            cost=opening_costs(tree, cost),
+            demand=numbers(demand, "demand", default=1, nonnegative=True, integer=True),
+            limit=numbers(limit, "limit", default="inf", nonnegative=True, integer=True, allow_infinite=True),
+            sites=placement(sites, "sites"),
+        )
+        self._store(open=existing_facilities(tree, open, ~self.is_site))
+        if self.demand.largest > LARGEST_DEMAND * self.demand.scale:
+            raise InputError(
+                f"a demand is above {LARGEST_DEMAND:,}; a demand counts centres, so keep it below that"
+            )
+        if sites == "anywhere" and not (
+            self.is_site.all() and self.limit.infinite.all() and self.has_one_cost and self.has_one_reach
+        ):
+            raise InputError(
+                "sites anywhere need one finite cost, one reach and no limits; else keep them at the nodes"
+            )
+
+    @cached_property
+    def is_site(self) -> Mask:
+        return ~self.cost.infinite & (self.limit.infinite | (self.limit.scaled > 0))
+
+    @cached_property
+    def needs(self) -> Indices:
+        return (self.demand.scaled // self.demand.scale).astype(np.int64)
+
+    @cached_property
+    def room(self) -> Indices:
+        """The most centres that each node can take and put to use."""
+        most = max(int(self.needs.max()), 1)
+        limit = np.minimum(self.limit.scaled // self.limit.scale, most).astype(np.int64)
+        return np.where(self.limit.infinite, most, limit) * self.is_site
+
+    @property
+    def has_one_cost(self) -> bool:
+        return _all_equal(self.cost.scaled[self.is_site])
+
+    @property
+    def has_one_reach(self) -> bool:
+        return _all_equal(self.reach.scaled[self.is_site])
+
+    def describe(self) -> str:
+        where = "anywhere on" if self.sites == "anywhere" else "at the nodes of"
+        return f"{counted(int((self.needs > 0).sum()), 'client')}, centres {where} {self.tree.describe()}"
+
+
+def _all_equal(values: Any) -> bool:
+    return bool((values == values[:1]).all())

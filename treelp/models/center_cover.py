@@ -1,0 +1,66 @@
+"""Model (1) of Tamir (1983)."""
+
+import numpy as np
+
+from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.outcome import Data
+from treelp.core.points import Points
+from treelp.core.problems.center_cover import CenterCover
+from treelp.models.distances import distance_table
+from treelp.models.linear.blocks import Keys
+from treelp.models.linear.model import LinearModel
+from treelp.models.linear.solution import ModelSolution
+
+
+def _sites(problem: CenterCover) -> Points:
+    """The nodes; and for sites anywhere, each point at which a client's range ends on the way to the root."""
+    tree, nodes = problem.tree, Points.at(np.arange(problem.tree.node_count))
+    if problem.sites == "nodes":
+        return nodes
+    depth, length, radius, reach = on_common_scale(tree.depth, tree.length, problem.radius, problem.reach)
+    below, client = np.nonzero(
+        (tree.rank[:, None] <= tree.rank) & (tree.rank < (tree.rank + tree.size)[:, None])
+    )
+    height = radius.scaled[client] + reach.scaled[0] - (depth.scaled[client] - depth.scaled[below])
+    inside = (height > 0) & (height < length.scaled[below])
+    return Points.join(nodes, Points(below[inside], Numbers(height[inside], depth.scale)))
+
+
+def build(problem: CenterCover) -> LinearModel:
+    tree, sites, clients = problem.tree, _sites(problem), np.flatnonzero(problem.needs)
+    length, height, radius, reach = on_common_scale(tree.length, sites.height, problem.radius, problem.reach)
+    factor = length.scale // tree.length.scale
+    table = distance_table(tree)[clients]
+    table = table.astype(object if 4 * length.largest * tree.node_count >= 2**62 else table.dtype) * factor
+    through_parent = table[:, tree.parent[sites.nodes]] + length.scaled[sites.nodes] - height.scaled
+    distance = np.where(
+        height.scaled > 0,
+        np.minimum(table[:, sites.nodes] + height.scaled, through_parent),
+        table[:, sites.nodes],
+    )
+    in_range = distance - radius.scaled[clients, None] <= reach.scaled[sites.nodes]
+    rows, columns = np.nonzero(in_range & (tree.component[clients, None] == tree.component[sites.nodes]))
+
+    model, extra = LinearModel(problem.name), len(sites.nodes) - tree.node_count
+    index = [
+        *tree.nodes,
+        *(("above", tree.nodes[sites.nodes[at]], at) for at in range(tree.node_count, len(sites.nodes))),
+    ]
+    z = model.add_variables(
+        "z",
+        index,
+        cost=Numbers(problem.cost.scaled[sites.nodes], problem.cost.scale),
+        lower=np.append(tree.mask_of(problem.open), np.zeros(extra, bool)),
+        upper=problem.room[sites.nodes],
+        integer=True,
+    )
+    model.add_rows(
+        "demand", Keys((tree.nodes, clients)), [(rows, z[columns], 1)], ">=", problem.needs[clients]
+    )
+    return model
+
+
+def decode(problem: CenterCover, answer: ModelSolution) -> Data:
+    sites = _sites(problem)
+    chosen = np.repeat(np.arange(len(sites.nodes)), answer.rounded("z"))
+    return {"facilities": Points(sites.nodes[chosen], sites.height.take(chosen)).labelled(problem.tree)}

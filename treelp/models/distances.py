@@ -1,0 +1,24 @@
+"""The table of all distances, which the formulations of location problems are written in."""
+
+import numpy as np
+
+from treelp.core.arrays import Indices, Values
+from treelp.core.numbers import Numbers
+from treelp.core.tree import Tree
+
+
+def distance_table(tree: Tree) -> Values:
+    """Scaled as the tree's lengths. Between components it means nothing."""
+    length = tree.length.exact_array(2 * tree.length.largest * tree.node_count)
+    table = np.zeros((tree.node_count, tree.node_count), length.dtype)
+    for place, node in enumerate(tree.order.tolist()):
+        if (parent := tree.parent[node]) >= 0:
+            earlier = tree.order[:place]
+            table[node, earlier] = table[earlier, node] = table[parent, earlier] + length[node]
+    return table
+
+
+def connected_pairs(tree: Tree, first: Indices, second: Indices) -> tuple[Indices, Indices, Numbers]:
+    """(i, j, distance) for each `first[i]` and `second[j]` that lie in one component."""
+    rows, columns = np.nonzero(tree.component[first, None] == tree.component[second])
+    return rows, columns, Numbers(distance_table(tree)[first[rows], second[columns]], tree.length.scale)
