@@ -9,26 +9,32 @@ True
 """
 
 from treelp.catalogue.checking import check
+from treelp.catalogue.classifying import classify
 from treelp.catalogue.formulations import formulate
 from treelp.catalogue.instances import example, generate
 from treelp.catalogue.registry import problems
 from treelp.catalogue.solving import solve
 from treelp.catalogue.tabulating import compare
 from treelp.catalogue.verifying import verify
+from treelp.combinatorial.decompositions import one_packings, weighted_subtrees
 from treelp.combinatorial.neighbourhoods import neighbourhood_matrix
 from treelp.core.errors import InputError, TreelpError, VerificationError
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
 from treelp.core.problems.center_cover import CenterCover
+from treelp.core.problems.chordal import CliqueCover, StableSet
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
+from treelp.core.problems.lot_sizing import LotSizing
 from treelp.core.problems.office_layout import OfficeLayout
 from treelp.core.problems.p_center import PCenter
 from treelp.core.problems.p_median import PMedian
 from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.problems.relinquishment import Relinquishment
+from treelp.core.problems.rooted_packing import RootedPacking
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.problems.steiner_tree import SteinerTree
+from treelp.core.problems.subtree_cover import SubtreeCover, SubtreePartition
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.results import Report, Result, Verdict
 from treelp.formats.loading import read
@@ -38,11 +44,13 @@ from treelp.separation.subtours import separate_subtours
 
 __all__ = [
     "CenterCover",
+    "CliqueCover",
     "Graph",
     "InputError",
     "KSubgraph",
     "KTree",
     "LinearModel",
+    "LotSizing",
     "OfficeLayout",
     "PCenter",
     "PMedian",
@@ -51,22 +59,29 @@ __all__ = [
     "Relinquishment",
     "Report",
     "Result",
+    "RootedPacking",
     "SetCover",
+    "StableSet",
     "SteinerTree",
+    "SubtreeCover",
     "SubtreePacking",
+    "SubtreePartition",
     "TreelpError",
     "Verdict",
     "VerificationError",
     "check",
+    "classify",
     "compare",
     "example",
     "formulate",
     "generate",
     "neighbourhood_matrix",
+    "one_packings",
     "problems",
     "read",
     "save",
     "separate_subtours",
     "solve",
     "verify",
+    "weighted_subtrees",
 ]

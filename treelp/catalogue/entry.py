@@ -134,6 +134,13 @@ class Table(NamedTuple):
     rows: Iterable[Sequence[Any]]
 
 
+def records(title: str, key: str, *fields: str) -> Callable[[Any, Data, Data], list[Table]]:
+    """The tables of a solution that is one list of records."""
+    return lambda _, solution, __: [
+        Table(title, fields, ([item[name] for name in fields] for item in solution[key]))
+    ]
+
+
 @dataclass(frozen=True)
 class Entry(Generic[P]):
     instance: type[P]

@@ -19,6 +19,12 @@ class Columns(Protocol):
     def texts(self, column: str) -> list[str]:
         """The cells of a column, none of them empty."""
 
+    def label_lists(self, column: str) -> list[list[str]]:
+        """The cells of a column, each split into labels."""
+
+    def by_pair(self, first: str, second: str, column: str) -> dict[tuple[str, str], Any]:
+        """A column of numbers by the labels in two others. No pair may repeat."""
+
     def numbers(self, column: str, default: Any = None, *, allow_infinite: bool = False) -> Numbers:
         """A column of numbers; `default` stands in if the table has no such column."""
 

@@ -47,6 +47,20 @@ def positions(data: Any, key: str, labels: Labels, *, distinct: bool = True) -> 
     return found
 
 
+def position(data: Any, key: str, labels: Labels) -> int:
+    return int(positions({key: [part(data, key)]}, key, labels)[0])
+
+
+def amount(data: Any, scale: int = 1) -> Fraction:
+    """The field "amount": at least 0, and a multiple of 1 / scale."""
+    value = number(part(data, "amount"), "an amount")
+    if value < 0 or (value * scale).denominator != 1:
+        raise VerificationError(
+            f"the amount {number_text(value)} is negative, or no multiple of {Fraction(1, scale)}"
+        )
+    return value
+
+
 def points(data: Any, key: str, tree: Tree) -> Points:
     try:
         return Points.of(tree, items(data, key), f"the field {key!r}")

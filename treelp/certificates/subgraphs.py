@@ -9,9 +9,10 @@ import numpy as np
 
 from treelp.certificates import reading
 from treelp.core.arrays import Indices
-from treelp.core.errors import VerificationError
+from treelp.core.errors import VerificationError, listing
 from treelp.core.graph import Graph
 from treelp.core.outcome import Data
+from treelp.core.tree import Tree
 
 
 def component_of(nodes: Iterable[int], pairs: Iterable[tuple[int, int]]) -> dict[int, int]:
@@ -73,6 +74,15 @@ def _take(graph: Graph, unused: dict[frozenset[Any], list[tuple[Fraction, int]]]
         )
     parallel.remove(match)
     return match[1]
+
+
+def subtree_nodes(tree: Tree, data: Data) -> Indices:
+    """The field "nodes", which must be connected in the tree."""
+    nodes = reading.positions(data, "nodes", tree.nodes)
+    members = set(nodes.tolist())
+    if sum(parent in members for parent in tree.parent[nodes].tolist()) != len(nodes) - 1:
+        raise VerificationError(f"the nodes {listing(tree.nodes.take(nodes))} are not a subtree")
+    return nodes
 
 
 def tree_through(graph: Graph, solution: Data, required: Iterable[int]) -> tuple[Indices, Indices]:

@@ -9,6 +9,7 @@ import typer
 
 from treelp.cli import exits
 from treelp.cli.check import check
+from treelp.cli.classify import classify
 from treelp.cli.compare import compare
 from treelp.cli.demo import demo
 from treelp.cli.export import export
@@ -23,7 +24,7 @@ from treelp.views.terminal import console, say
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (demo, problems, generate):
+for command in (demo, problems, generate, classify):
     app.command()(command)
 for verb in (check, solve, compare, verify, export):
     add_per_problem(app, verb.__name__, verb)

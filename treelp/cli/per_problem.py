@@ -18,6 +18,7 @@ from treelp.core.results import Result
 from treelp.formats.contents import Locator, place_of
 from treelp.formats.loading import load
 from treelp.formats.readers import FORMATS
+from treelp.formats.text import TextFile
 from treelp.views.terminal import console, say, sentence
 
 _FORMAT_NAMES = ", ".join(dict.fromkeys(known.name for known in FORMATS))
@@ -40,7 +41,7 @@ class Request:
     method_options: Mapping[str, Any]
 
     def load(self) -> "Loaded":
-        return Loaded(*load(self.entry, self.file, self.format, self.options), self.file)
+        return Loaded(*load(self.entry, TextFile.read(self.file), self.format, self.options), self.file)
 
     def require_output(self, output: Path, suffixes: Sequence[str]) -> None:
         """Refuse, before the work, an output that cannot be written or would replace an input."""

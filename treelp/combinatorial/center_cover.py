@@ -112,9 +112,7 @@ def cheapest_cover(
     """The sites of a cheapest cover, and the dual of every node. Radii, reaches and costs are by node."""
     form = standard_form_of(tree, clients, radius.take(clients), Points.at(sites), reach.take(sites))
     chosen, dual = cover_in_standard_form(form, cost.take(sites))
-    by_node = np.zeros(tree.node_count, dual.scaled.dtype)
-    by_node[clients] = dual.scaled
-    return sites[chosen], Numbers(by_node, dual.scale)
+    return sites[chosen], dual.placed(clients, tree.node_count)
 
 
 def balanced_greedy(problem: CenterCover) -> Outcome:

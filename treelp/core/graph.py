@@ -158,6 +158,19 @@ class Graph:
         kept = np.sort(by_length[np.unique(pair[by_length], return_index=True)[1]])
         return self.with_edges(kept[self.tails[kept] != self.heads[kept]])
 
+    def neighbours(self, node: int) -> Indices:
+        starts, neighbours, _ = self.adjacency
+        return neighbours[starts[node] : starts[node + 1]]
+
+    def common_neighbours(self, clique: Indices) -> Indices | None:
+        """In a simple graph: the nodes adjacent to all of these, or None if these are no clique."""
+        nodes, counts = np.unique(np.concatenate([clique, *map(self.neighbours, clique)]), return_counts=True)
+        everywhere = nodes[counts == len(clique)]
+        return np.setdiff1d(everywhere, clique) if len(clique) and np.isin(clique, everywhere).all() else None
+
+    def is_maximal_clique(self, nodes: Indices) -> bool:
+        return (others := self.common_neighbours(nodes)) is not None and not len(others)
+
     def subgraph_data(self, nodes: Any, edges: Any) -> dict[str, Any]:
         """A solution that is a subgraph, in the user's labels."""
         return {"nodes": self.nodes.take(np.sort(nodes)), "edges": self.edge_rows(np.sort(edges))}

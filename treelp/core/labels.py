@@ -161,6 +161,28 @@ class Labels(Sequence[Hashable]):
         return values
 
 
+def pair_values(
+    given: Mapping[Any, Any], first: Labels, second: Labels, kind: str
+) -> tuple[Indices, Indices, Numbers]:
+    """The positions of the two labels in each key, and the values. Culprit(kind, i) is the i-th item."""
+    keys, positions = list(given), []
+    for at, key in enumerate(keys):
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputError(f"a {kind} has the key {key!r}; write ({first.kind}, {second.kind})")
+        positions.append(
+            [
+                labels.position(label, f"a {kind}", Culprit(kind, at))
+                for labels, label in zip((first, second), key)
+            ]
+        )
+    pairs = np.array(positions, np.int64).reshape(-1, 2)
+    return (
+        pairs[:, 0],
+        pairs[:, 1],
+        Numbers.of(given.values(), lambda at: f"the {kind} of {keys[at]!r}", kind),
+    )
+
+
 class NumberMap(FrozenMap):
     """A read-only dict from labels to exact numbers, held as arrays until someone looks inside.
 

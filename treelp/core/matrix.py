@@ -96,6 +96,16 @@ class BinaryMatrix:
     def row(self, row: int) -> Indices:
         return self.entries[self.starts[row] : self.starts[row + 1]]
 
+    def find(self, rows: Indices, columns: Indices) -> Indices:
+        """The place of each of these cells in `entries`, or -1 where the matrix has a 0."""
+        width = len(self.columns)
+        cells, wanted = (
+            np.append(self.entry_rows * width + self.entries, np.iinfo(np.int64).max),
+            rows * width + columns,
+        )
+        places = np.searchsorted(cells, wanted)
+        return np.where((cells[places] == wanted) & (columns >= 0), places, -1)
+
     def to_data(self) -> dict[str, Any]:
         """Plain data that `BinaryMatrix.of` reads back."""
         ones = [self.columns.take(self.row(row)) for row in range(len(self.rows))]

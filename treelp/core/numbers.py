@@ -113,6 +113,12 @@ class Numbers(Sequence[Fraction]):
     def take(self, positions: Any) -> "Numbers":
         return Numbers(self.scaled[positions], self.scale, self.infinite[positions])
 
+    def placed(self, positions: Any, count: int) -> "Numbers":
+        """`count` numbers: these finite ones at the positions, and 0 elsewhere."""
+        scaled = np.zeros(count, self.scaled.dtype)
+        scaled[positions] = self.scaled
+        return Numbers(scaled, self.scale)
+
     def rescaled(self, scale: int) -> "Numbers":
         """The same values over `scale`, a multiple of the present scale."""
         factor = scale // self.scale

@@ -20,11 +20,11 @@ def read(problem: str, path: str | PathLike[str], *, format: str | None = None, 
 
     The options are those of `treelp problems PROBLEM`, with underscores for hyphens.
     """
-    return load(entry_named(problem), path, format, options)[0]
+    return load(entry_named(problem), TextFile.read(path), format, options)[0]
 
 
 def load(
-    entry: Entry[Any], path: str | PathLike[str], format_name: str | None, options: Mapping[str, Any]
+    entry: Entry[Any], file: TextFile, format_name: str | None, options: Mapping[str, Any]
 ) -> tuple[Problem, Mapping[str, Locator]]:
     """The instance, and the means to trace its items to their lines."""
     declared = [option.name for option in entry.options]
@@ -32,7 +32,6 @@ def load(
         if name not in declared:
             raise unknown_choice(f"{entry.name} option", name, declared)
     given = {name: value for name, value in options.items() if value is not None and value is not False}
-    file = TextFile.read(path)
     if format_name == "json" or (format_name is None and file.text.lstrip().startswith("{")):
         _require_fields(entry, given)
         return read_instance(file, entry.name, given), {}

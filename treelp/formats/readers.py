@@ -48,11 +48,16 @@ FORMATS = (
 )
 
 
+def detected(file: TextFile, holds: Holds) -> str:
+    lines = [words for line in file.text[:4096].split("\n") if (words := line.split())]
+    return next(
+        known.name for known in FORMATS if known.holds == holds and known.shows(file.name.lower(), lines)
+    )
+
+
 def read_contents(file: TextFile, holds: Holds, format_name: str | None) -> Contents:
     formats = {known.name: known for known in FORMATS if known.holds == holds}
-    if format_name is None:
-        lines = [words for line in file.text[:4096].split("\n") if (words := line.split())]
-        format_name = next(name for name, known in formats.items() if known.shows(file.name.lower(), lines))
+    format_name = format_name or detected(file, holds)
     if format_name not in formats:
         raise unknown_choice(f"{holds} format", format_name, formats)
     return formats[format_name].read(file)

@@ -1,7 +1,6 @@
 """The files and options of one command, as the Source that an entry loads from."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
@@ -112,7 +111,7 @@ class FileSource:
         table = read_table(file, _names(["subtree", "nodes"]), {"weight": ("weight", "cost")})
         self.locators["subtree"] = table.place
         names = Labels(table.texts("subtree"), "subtree")
-        return dict(zip(names, map(_split_labels, table.texts("nodes")))), table.numbers("weight", 1)
+        return dict(zip(names, table.label_lists("nodes"))), table.numbers("weight", 1)
 
     def labels(self, option: str, known: Labels, *, needed: bool = True) -> Sequence[Any]:
         given = self.required(option) if needed else self.option(option, ())
@@ -164,8 +163,3 @@ class FileSource:
 
 def _names(columns: Sequence[str]) -> dict[str, Sequence[str]]:
     return {column: ENDS.get(column, (column,)) for column in columns}
-
-
-def _split_labels(cell: str) -> list[str]:
-    """Labels are separated by spaces; one that contains a space is written in single quotes."""
-    return [quoted or plain for quoted, plain in re.findall(r"'([^']+)'(?!\S)|(\S+)", cell)]

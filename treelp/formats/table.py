@@ -19,6 +19,7 @@ TITLE_ROWS = 20
 Names = Mapping[str, Sequence[str]]
 
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+_LABEL = re.compile(r"'([^']+)'(?!\S)|(\S+)")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 
@@ -46,6 +47,22 @@ class Table:
         if "" in cells:
             raise self.file.error(self.lines[cells.index("")], f"the {column!r} cell is empty; fill it in")
         return cells
+
+    def label_lists(self, column: str) -> list[list[str]]:
+        """Labels are separated by spaces; one that contains a space is written in single quotes."""
+        return [[quoted or plain for quoted, plain in _LABEL.findall(cell)] for cell in self.texts(column)]
+
+    def by_pair(self, first: str, second: str, column: str) -> dict[tuple[str, str], Any]:
+        found = {}
+        for line, pair, value in zip(
+            self.lines, zip(self.texts(first), self.texts(second)), self.numbers(column)
+        ):
+            if pair in found:
+                raise self.file.error(
+                    line, f"{first} {pair[0]!r} and {second} {pair[1]!r} are listed twice; remove one row"
+                )
+            found[pair] = value
+        return found
 
     def numbers(self, column: str, default: Any = None, *, allow_infinite: bool = False) -> Numbers:
         if column not in self.columns:

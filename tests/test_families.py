@@ -1,0 +1,250 @@
+import json
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import treelp as tl
+from tests import strategies
+from tests.strategies import lists_of, nonnegative, signed
+from tests.support import assert_cross_checks, assert_rejected, assert_same_in_mode
+from tests.test_subtree_packing import packings
+from treelp.core.tree import Tree
+
+PATH = [("a", "b"), ("b", "c")]
+
+
+@given(strategies.trees(5), st.booleans(), st.data())
+def test_rooted_packing(tree, monotone, data):
+    count = tree.node_count
+    level = data.draw(lists_of(st.integers(0, 1), count))
+    capacity = (
+        1 + np.minimum(Tree.of(tree).sums_above(np.array(level)), 1) if monotone else np.array(level) * 2
+    )
+    values, exact = data.draw(lists_of(signed, count * count)), data.draw(lists_of(st.booleans(), count))
+    problem = tl.RootedPacking(tree, values, capacity=capacity, exact=exact)
+    report = assert_cross_checks(problem)
+    assert not monotone or report.runs[0].proof == "certificate"
+    point = Counter()
+    for part in report.runs[0].solution["subtrees"]:
+        point.update({(part["center"], node): part["amount"] for node in part["nodes"]})
+    again = Counter()
+    for part in tl.weighted_subtrees(problem, point):
+        again.update({(part.center, node): part.weight for node in part.nodes})
+    assert again == point
+
+
+@given(packings(monotone=True), st.sampled_from([1, Fraction(1, 3)]))
+def test_a_point_of_q1_is_a_sum_of_one_packings(problem, shrink):
+    point = {name: amount * shrink for name, amount in tl.solve(problem).solution["subtrees"].items()}
+    parts, total = tl.one_packings(problem, point), Counter()
+    for part in parts:
+        nodes = [node for name in part.subtrees for node in problem.subtrees.members.row(name)]
+        assert len(nodes) == len(set(nodes))
+        total.update(dict.fromkeys(part.subtrees, part.weight))
+    assert total == point
+    assert shrink < 1 or len({part.node for part in parts}) == len(parts)
+
+
+def test_points_outside_the_polytopes_are_refused():
+    with pytest.raises(tl.InputError, match="not in Q1"):
+        tl.one_packings(tl.SubtreePacking(PATH, [["a", "b"], ["b"]]), [1, 1])
+    for point in ({("a", "b"): 1}, {("a", "a"): 1, ("a", "c"): 1}, {("a", "a"): 2}):
+        with pytest.raises(tl.InputError, match="not in Q2"):
+            tl.weighted_subtrees(tl.RootedPacking(PATH, {}), point)
+
+
+@st.composite
+def families(draw):
+    tree = draw(strategies.trees(6))
+    singles = [[node] for node in tree.nodes] if draw(st.integers(0, 3)) else []
+    return tree, draw(st.lists(strategies.subtrees(tree), max_size=4)) + singles
+
+
+@given(families(), st.data())
+def test_subtree_partition(family, data):
+    tree, subtrees = family
+    node_cost = {
+        (at, node): data.draw(signed)
+        for at, nodes in enumerate(subtrees)
+        for node in nodes
+        if data.draw(st.booleans())
+    }
+    problem = tl.SubtreePartition(
+        tree, subtrees, cost=data.draw(lists_of(signed, len(subtrees))), node_cost=node_cost
+    )
+    assert assert_cross_checks(problem).runs[0].proof == "certificate"
+    assert_same_in_mode(problem, "big")
+
+
+@given(families(), st.data())
+@settings(max_examples=100)
+def test_subtree_cover(family, data):
+    problem = tl.SubtreeCover(*family, cost=data.draw(lists_of(nonnegative, len(family[1]))))
+    assert ("partition" not in assert_cross_checks(problem).skipped) == tl.classify(*family)[
+        "fork_free"
+    ].holds
+
+
+def test_figures_1_and_2():
+    forked = tl.solve(tl.example("subtree-cover", "figure-1"))
+    assert (forked.objective, forked.method, set(forked.certificate["fork"]["subtrees"])) == (
+        2,
+        "ilp",
+        {"T1", "T2"},
+    )
+    assert tl.solve(tl.example("subtree-partition", "figure-1")).objective == 3
+    report = tl.check(tl.example("subtree-cover", "figure-2"))
+    assert (report.runs[0].method, report.objective, report.lp_bound) == ("partition", 2, Fraction(3, 2))
+
+
+@given(st.integers(1, 6), st.data())
+@settings(max_examples=100)
+def test_lot_sizing(count, data):
+    demand, setup, unit, holding, backlog = (data.draw(lists_of(nonnegative, count)) for _ in range(5))
+    backlog, stock = data.draw(st.sampled_from([None, backlog])), data.draw(st.just(0) | nonnegative)
+    problem = tl.LotSizing(
+        demand, setup=setup, unit=unit, holding=holding, backlog=backlog, initial_stock=stock
+    )
+    assert_cross_checks(problem)
+    assert_same_in_mode(problem, "big")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_two_lot_sizing_programs_agree_on_long_horizons(seed):
+    problem = tl.generate("lot-sizing", 150, seed=seed)
+    assert tl.solve(problem).objective == tl.solve(problem, "rooted-packing").objective
+
+
+def test_no_demand_needs_no_set_up():
+    assert tl.solve(tl.LotSizing([0], setup=7), "rooted-packing").objective == 0
+
+
+def test_published_lot_sizing_optima(data):
+    for item in json.loads((data / "lot-sizing" / "instances.json").read_text()):
+        fields = {key: item[key] for key in ("setup", "unit", "holding", "backlog", "initial_stock")}
+        report = tl.check(tl.LotSizing(item["demand"], **fields))
+        assert report.agree
+        assert item["published_optimum"] in (None, report.objective), item["name"]
+
+
+@given(strategies.graphs(most_edges=10), st.data())
+def test_stable_sets(graph, data):
+    assert_cross_checks(tl.StableSet(graph, weight=data.draw(lists_of(signed, graph.node_count))))
+
+
+@given(strategies.graphs(5, most_edges=9), st.booleans(), st.data())
+@settings(max_examples=100)
+def test_clique_covers(graph, partition, data):
+    weight = data.draw(st.just(1) | lists_of(st.sampled_from([0, 1, 2, Fraction(1, 2)]), graph.node_count))
+    cover = assert_cross_checks(tl.CliqueCover(graph, weight=weight, partition=partition))
+    if "elimination" not in cover.skipped:
+        assert cover.objective == tl.solve(tl.StableSet(graph, weight=weight)).objective
+
+
+def test_tamirs_example_2():
+    report = tl.check(tl.example("clique-cover", "tamir-2"))
+    assert (report.agree, report.lp_bound, report.objective) == (True, Fraction(9, 2), 5)
+
+
+def test_checkers_reject():
+    packing = tl.RootedPacking(PATH, {("a", "a"): 1, ("a", "b"): 2}, exact={"c": 1})
+    alone = {"center": "c", "amount": 1, "nodes": ["c"]}
+    for parts, dual, message in [
+        ([], None, "node 'c' carries 0"),
+        ([alone, alone], None, "carries 2"),
+        ([{**alone, "center": "a"}], None, "not in its subtree"),
+        ([{**alone, "nodes": ["a", "c"]}], None, "not a subtree"),
+        ([{**alone, "amount": "1/2"}], None, "no multiple"),
+        ([alone], {"a": 1, "b": 1}, "centre 'a' is worth more"),
+        ([alone], {"a": -1, "b": 9}, "negative dual"),
+    ]:
+        assert_rejected(packing, message, solution={"subtrees": parts}, certificate=dual and {"dual": dual})
+    family = {"L": ["a", "b"], "R": ["b", "c"]}
+    partition, cover = tl.SubtreePartition(PATH, family), tl.SubtreeCover(PATH, family)
+    left, right = {"subtree": "L", "nodes": ["a"]}, {"subtree": "R", "nodes": ["b", "c"]}
+    assert_rejected(partition, "not in exactly one piece", solution={"pieces": [right]})
+    assert_rejected(partition, "not in the subtree", solution={"pieces": [left, {**right, "subtree": "L"}]})
+    assert_rejected(
+        partition,
+        "subtree 'L' costs less",
+        solution={"pieces": [left, right]},
+        certificate={"dual": {"a": 2, "b": -5}},
+    )
+    assert_rejected(cover, "node 'c' is not covered", solution={"subtrees": ["L"]})
+    assert_rejected(cover, "in no subtree", status="infeasible", certificate={"uncovered": ["a"]})
+    assert_rejected(tl.LotSizing([1, 1]), "period 1 ends with unmet", solution={"production": {2: 2}})
+    assert_rejected(
+        tl.LotSizing([1, 1], backlog=1), "period 2 ends with unmet", solution={"production": {2: 1}}
+    )
+    stable, cliques = tl.StableSet(PATH), tl.CliqueCover(PATH)
+    assert_rejected(stable, "not stable", solution={"nodes": ["a", "b"]})
+    assert_rejected(
+        stable,
+        "not a clique",
+        solution={"nodes": ["b"]},
+        certificate={"cliques": [{"amount": 1, "nodes": list("abc")}]},
+    )
+    assert_rejected(
+        cliques, "node 'c' do not make up", solution={"cliques": [{"amount": 1, "nodes": list("ab")}]}
+    )
+    assert_rejected(
+        cliques,
+        "not maximal",
+        solution={"cliques": [{"amount": 1, "nodes": list(nodes)} for nodes in ("ab", "c")]},
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "table", "status", "message"),
+    [
+        ("rooted-packing t.csv --values x.csv", "center,node,value\na,a,2\na,b,1.5\n", 0, "objective  3.5"),
+        (
+            "rooted-packing t.csv --values x.csv",
+            "center,node,value\na,a,2\na,z,1\n",
+            2,
+            "x.csv, line 3: a value names the unknown node 'z'",
+        ),
+        (
+            "rooted-packing t.csv --values x.csv",
+            "center,node,value\na,a,2\na,a,1\n",
+            2,
+            "line 3: center 'a' and node 'a' are listed twice",
+        ),
+        (
+            "subtree-partition t.csv --subtrees s.csv --node-costs x.csv",
+            "subtree,node,cost\nL,c,1\n",
+            2,
+            "x.csv, line 2: subtree 'L' has a cost for node 'c'",
+        ),
+        (
+            "subtree-cover t.csv --subtrees x.csv",
+            "subtree,nodes\nL,a b\n",
+            3,
+            "t.csv, line 3: no subtree contains the nodes 'c'",
+        ),
+        ("lot-sizing x.csv --holding 1", "demand,setup\n10,40\n20,40\n30,40\n", 0, "objective  100"),
+        (
+            "lot-sizing x.csv",
+            "demand,setup\n10,40\n-2,40\n",
+            2,
+            "x.csv, line 3: the demand of period 2 is -2",
+        ),
+        (
+            "clique-cover t.csv --costs x.csv",
+            "nodes,cost\na c,2\n",
+            2,
+            "x.csv, line 2: the clique a, c must be a maximal clique",
+        ),
+        ("clique-cover t.csv --partition", "", 3, "not a partition"),
+    ],
+)
+def test_files(cli, command, table, status, message):
+    run = cli(
+        f"solve {command}",
+        files={"t.csv": "from,to\na,b\nb,c\n", "s.csv": "subtree,nodes\nL,a b\nR,c\n", "x.csv": table},
+    )
+    assert (run.status, message in run.out + run.err) == (status, True), run

@@ -1,0 +1,96 @@
+"""Rooted packing, partition and cover by trying every choice of subtrees."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, compress, product
+from math import inf, prod
+from typing import Any
+
+from treelp.core.outcome import Outcome
+from treelp.core.problems.rooted_packing import RootedPacking
+from treelp.core.problems.subtree_cover import SubtreePartition
+from treelp.core.tree import Tree
+
+
+def _connected_sets(tree: Tree, nodes: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    for size in range(1, len(nodes) + 1):
+        yield from (
+            part
+            for part in combinations(nodes, size)
+            if sum(tree.parent[node] in part for node in part) == size - 1
+        )
+
+
+def packing_cases(problem: RootedPacking) -> float:
+    count = problem.tree.node_count
+    return (
+        inf
+        if count > 12 or problem.capacity.total() > 200
+        else 2**count * prod(int(a) + 1 for a in problem.capacity) / 8
+    )
+
+
+def rooted_packing(problem: RootedPacking) -> Outcome:
+    tree, values, count = problem.tree, list(problem.values), problem.tree.node_count
+    parts = {
+        part: max((sum(values[u * count + v] for v in part), u) for u in part)
+        for part in _connected_sets(tree, range(count))
+    }
+
+    @cache
+    def best(room: tuple[int, ...]) -> tuple[Any, tuple[tuple[int, ...], ...]]:
+        """One unit of the first node's room goes to some subtree, or stays unused."""
+        if (first := next(compress(range(count), room), None)) is None:
+            return 0, ()
+        options = [] if problem.exact[first] else [best(tuple(a - (v == first) for v, a in enumerate(room)))]
+        for part, (value, _) in parts.items():
+            if first in part and all(room[v] for v in part):
+                rest = best(tuple(a - (v in part) for v, a in enumerate(room)))
+                options.append((value + rest[0], (*rest[1], part)))
+        return max(options)
+
+    chosen = best(tuple(map(int, problem.capacity)))[1]
+    return Outcome(
+        {
+            "subtrees": [
+                {"center": tree.nodes[parts[part][1]], "amount": Fraction(1), "nodes": tree.nodes.take(part)}
+                for part in chosen
+            ]
+        }
+    )
+
+
+def partition_cases(problem: SubtreePartition) -> float:
+    return 2 ** min(problem.tree.node_count, 64) * (len(problem.subtrees) + 1) * 4
+
+
+def partition(problem: SubtreePartition) -> Outcome:
+    tree, members = problem.tree, problem.subtrees.members
+    node_cost = dict(zip(zip(members.entry_rows.tolist(), members.entries.tolist()), problem.node_cost))
+    options = []
+    for cut in product((False, True), repeat=tree.node_count - 1):
+        piece_of = {tree.root: [tree.root]}
+        for node, is_cut in zip(tree.order[1:].tolist(), cut):
+            piece_of[node] = [] if is_cut else piece_of[tree.parent[node]]
+            piece_of[node].append(node)
+        offers = [
+            min(
+                (
+                    (cost + sum(node_cost[at, v] for v in piece), at, piece)
+                    for at, cost in enumerate(problem.cost)
+                    if all((at, v) in node_cost for v in piece)
+                ),
+                default=None,
+            )
+            for top, piece in piece_of.items()
+            if piece[0] == top
+        ]
+        if None not in offers:
+            options.append([offer for offer in offers if offer])
+    if not options:
+        return Outcome.infeasible("no partition exists")
+    best = min(options, key=lambda offers: sum(offer[0] for offer in offers))
+    return Outcome(
+        {"pieces": [{"subtree": members.rows[at], "nodes": tree.nodes.take(piece)} for _, at, piece in best]}
+    )
