@@ -36,6 +36,7 @@ from treelp.core.problems.set_cover import SetCover
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.problems.subtree_cover import SubtreeCover, SubtreePartition
 from treelp.core.problems.subtree_packing import SubtreePacking
+from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Report, Result, Verdict
 from treelp.formats.loading import read
 from treelp.formats.saving import save
@@ -66,6 +67,7 @@ __all__ = [
     "SubtreeCover",
     "SubtreePacking",
     "SubtreePartition",
+    "TreeFacility",
     "TreelpError",
     "Verdict",
     "VerificationError",

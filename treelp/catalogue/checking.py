@@ -12,7 +12,7 @@ from treelp.catalogue.formulations import choose_formulation, obstacle_to, solve
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.solving import ILP, make_settings, run_ilp, run_method
 from treelp.core.data import FrozenMap
-from treelp.core.errors import VerificationError
+from treelp.core.errors import LimitError, VerificationError
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.settings import Progress, Settings
@@ -141,6 +141,8 @@ class _Runs:
             return
         try:
             self.results[name], self.sides[name] = run(settings), side
+        except LimitError as error:
+            self.skipped[name] = str(error)
         except VerificationError as error:
             self.failures[name] = f"the answer of {name} fails the exact check: {error}"
         self.interrupted = settings.deadline.interrupted

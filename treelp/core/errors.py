@@ -29,6 +29,10 @@ class InputError(TreelpError, ValueError):
         self.culprit = culprit
 
 
+class LimitError(InputError):
+    """A method has found, on the way, that the instance is past one of its stated limits."""
+
+
 class VerificationError(TreelpError):
     """A solution, certificate or claim is wrong. The message names what is violated."""
 

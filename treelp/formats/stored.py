@@ -6,7 +6,7 @@ from typing import Any
 
 from treelp.catalogue.registry import entry_named
 from treelp.core.data import FORMAT_VERSION, json_ready
-from treelp.core.errors import TreelpError
+from treelp.core.errors import InputError, TreelpError
 from treelp.core.problem import Problem
 from treelp.formats.text import TextFile
 
@@ -28,6 +28,8 @@ def read_json(file: TextFile) -> Mapping[str, Any]:
 
 
 def instance_json(problem: Problem) -> dict[str, Any]:
+    if any(map(callable, vars(problem).values())):
+        raise InputError("this instance holds a Python function, which JSON cannot; use pickle to save it")
     return json_ready(
         {"format_version": FORMAT_VERSION, "problem": problem.name, "instance": problem.to_data()}
     )

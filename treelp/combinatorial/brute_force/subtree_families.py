@@ -13,7 +13,7 @@ from treelp.core.problems.subtree_cover import SubtreePartition
 from treelp.core.tree import Tree
 
 
-def _connected_sets(tree: Tree, nodes: Sequence[int]) -> Iterator[tuple[int, ...]]:
+def connected_sets(tree: Tree, nodes: Sequence[int]) -> Iterator[tuple[int, ...]]:
     for size in range(1, len(nodes) + 1):
         yield from (
             part
@@ -35,7 +35,7 @@ def rooted_packing(problem: RootedPacking) -> Outcome:
     tree, values, count = problem.tree, list(problem.values), problem.tree.node_count
     parts = {
         part: max((sum(values[u * count + v] for v in part), u) for u in part)
-        for part in _connected_sets(tree, range(count))
+        for part in connected_sets(tree, range(count))
     }
 
     @cache
