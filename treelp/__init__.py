@@ -10,6 +10,7 @@ True
 
 from treelp.catalogue.checking import check
 from treelp.catalogue.classifying import classify
+from treelp.catalogue.clique_reductions import clique_reduction
 from treelp.catalogue.formulations import formulate
 from treelp.catalogue.instances import example, generate
 from treelp.catalogue.registry import problems
@@ -26,12 +27,16 @@ from treelp.core.problems.chordal import CliqueCover, StableSet
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.lot_sizing import LotSizing
+from treelp.core.problems.mutual import MutualCenter, MutualMedian
 from treelp.core.problems.office_layout import OfficeLayout
 from treelp.core.problems.p_center import PCenter
 from treelp.core.problems.p_median import PMedian
+from treelp.core.problems.plane import EfficientPoints, PlaneCenter, PlaneRoundTrip
+from treelp.core.problems.plane_mutual import PlaneMutualCenter, PlaneMutualMedian
 from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.problems.relinquishment import Relinquishment
 from treelp.core.problems.rooted_packing import RootedPacking
+from treelp.core.problems.round_trip import RoundTripCenter, RoundTripCover
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.problems.subtree_cover import SubtreeCover, SubtreePartition
@@ -46,21 +51,30 @@ from treelp.separation.subtours import separate_subtours
 __all__ = [
     "CenterCover",
     "CliqueCover",
+    "EfficientPoints",
     "Graph",
     "InputError",
     "KSubgraph",
     "KTree",
     "LinearModel",
     "LotSizing",
+    "MutualCenter",
+    "MutualMedian",
     "OfficeLayout",
     "PCenter",
     "PMedian",
+    "PlaneCenter",
+    "PlaneMutualCenter",
+    "PlaneMutualMedian",
+    "PlaneRoundTrip",
     "PlantLocation",
     "Problem",
     "Relinquishment",
     "Report",
     "Result",
     "RootedPacking",
+    "RoundTripCenter",
+    "RoundTripCover",
     "SetCover",
     "StableSet",
     "SteinerTree",
@@ -73,6 +87,7 @@ __all__ = [
     "VerificationError",
     "check",
     "classify",
+    "clique_reduction",
     "compare",
     "example",
     "formulate",

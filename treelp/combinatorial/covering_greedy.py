@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices, Values
-from treelp.core.kernels import kernel
+from treelp.core.kernels import inner_kernel, kernel
 
 
 @kernel
@@ -42,6 +42,65 @@ def cover_nodes(
             if waiting and slack[node] - length[node] < slack[above]:
                 slack[above], tightest[above] = slack[node] - length[node], tightest[node]
     return places[:found], heights[:found], clients[:found]
+
+
+@kernel
+def cover_paths(
+    parent: Indices,
+    length: Values,
+    starts: Indices,
+    jobs: Indices,
+    first: Indices,
+    second: Indices,
+    slack: Values,
+    far: Any,
+) -> tuple[Indices, Values, Indices]:
+    """The same for jobs, which a centre serves within `slack` of their paths (Kolen 1982, section 5.1).
+
+    `jobs` are grouped by the top of their path. There a job is either served already, by a centre near some
+    place of the path, or becomes a client. Finished places are compressed as in a union-find.
+    """
+    count = len(parent)
+    near, least = np.zeros(count, length.dtype) + far, np.zeros(count, length.dtype) + far
+    tightest, up = np.zeros(count, np.int64), parent.copy()
+    places, heights, forcing, found = (
+        np.empty(count, np.int64),
+        np.zeros(count, length.dtype),
+        np.empty(count, np.int64),
+        0,
+    )
+    for node in range(count - 1, -1, -1):
+        for job in jobs[starts[node] : starts[node + 1]]:
+            if (
+                slack[job] < min(least[node], near[node])
+                and min(_nearest_on(up, near, first[job], node), _nearest_on(up, near, second[job], node))
+                > slack[job]
+            ):
+                least[node], tightest[node] = slack[job], job
+        above, waiting = parent[node], least[node] < near[node]
+        if waiting and (above < 0 or least[node] < length[node]):
+            places[found], heights[found], forcing[found] = (
+                node,
+                least[node] if above >= 0 else 0,
+                tightest[node],
+            )
+            near[node], found, waiting = -heights[found], found + 1, False
+        if above >= 0:
+            near[above] = min(near[above], near[node] + length[node])
+            if waiting and least[node] - length[node] < least[above]:
+                least[above], tightest[above] = least[node] - length[node], tightest[node]
+    return places[:found], heights[:found], forcing[:found]
+
+
+@inner_kernel
+def _nearest_on(up: Indices, near: Values, node: int, top: int) -> Any:
+    """The least `near` from the node up to the top, halving the way for later calls."""
+    least = near[top]
+    while node != top:
+        if up[node] != top:
+            near[node], up[node] = min(near[node], near[up[node]]), up[up[node]]
+        least, node = min(least, near[node]), up[node]
+    return least
 
 
 @kernel

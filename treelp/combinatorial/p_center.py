@@ -99,7 +99,7 @@ class _Scaled:
         return Fraction(radius) / (self.factor * self.problem.tree.length.scale * self.problem.weight.scale)
 
 
-def _least(low: int, high: int, suffices: Callable[[int], bool]) -> int:
+def least_sufficient(low: int, high: int, suffices: Callable[[int], bool]) -> int:
     while low < high:
         middle = (low + high) // 2
         low, high = (low, middle) if suffices(middle) else (middle + 1, high)
@@ -170,7 +170,7 @@ def _sites_at_nodes(problem: PCenter) -> tuple[Fraction, Points, Data]:
 
     remote = int(np.argmax(scaled.to_site * scaled.weight))
     floor = int(scaled.to_site[remote] * scaled.weight[remote])
-    radius = _least(floor, scaled.ceiling, suffices)
+    radius = least_sufficient(floor, scaled.ceiling, suffices)
     if radius == floor:
         proof = _dispersed(scaled, scaled.points(np.array([remote] * (radius > 0), np.int64)))
     elif problem.p is not None:
@@ -189,7 +189,9 @@ def _sites_anywhere(problem: PCenter) -> tuple[Fraction, Points, Data]:
     """The optimum is w w' d / (w + w') for two clients. Rounding their ranges moves it by less than w."""
     heaviest = max(problem.weight.largest, 1)
     scaled = _Scaled(problem, 2 if heaviest == 1 else 32 * heaviest**3)
-    near = _least(0, scaled.ceiling, lambda radius: len(scaled.cover_nodes(radius)[0]) <= scaled.spare)
+    near = least_sufficient(
+        0, scaled.ceiling, lambda radius: len(scaled.cover_nodes(radius)[0]) <= scaled.spare
+    )
     radius = Fraction(near, scaled.factor).limit_denominator(2 * heaviest)
     forcing = scaled.cover_nodes(near - 1)[2][: scaled.spare + 1] if near else np.zeros(0, np.int64)
     final = _Scaled(problem, scaled.factor * radius.denominator)
@@ -218,7 +220,9 @@ def _on_edges(problem: PCenter) -> tuple[Fraction, Points, Data]:
         * (not scaled.anywhere)
     )
     floor = int(worst.max()) // 2
-    near = _least(floor, scaled.ceiling, lambda radius: len(scaled.cover_edges(radius)[0]) <= scaled.spare)
+    near = least_sufficient(
+        floor, scaled.ceiling, lambda radius: len(scaled.cover_edges(radius)[0]) <= scaled.spare
+    )
     radius = Fraction(near, scaled.factor).limit_denominator(parts)
     # One step below the optimum, each of a chain of p centres falls short by two steps; rounding undoes that.
     steps = 8 * parts

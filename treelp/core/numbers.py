@@ -132,6 +132,18 @@ class Numbers(Sequence[Fraction]):
         bound = self.largest * other.largest
         return Numbers(self.exact_array(bound) * other.exact_array(bound), self.scale * other.scale)
 
+    def plus(self, other: "Numbers | Fraction | int") -> "Numbers":
+        """The sum of finite values, entry by entry or with one number."""
+        mine, theirs = on_common_scale(self, other if isinstance(other, Numbers) else Numbers.of([other]))
+        return Numbers(mine.exact_array(mine.largest + theirs.largest) + theirs.scaled, mine.scale)
+
+    def __abs__(self) -> "Numbers":
+        return Numbers(np.abs(self.scaled), self.scale, self.infinite)
+
+    def greatest(self) -> Fraction:
+        """The largest of these finite values, of which there must be one."""
+        return Fraction(int(self.scaled.max()), self.scale)
+
     def exceeds(self, other: "Numbers") -> Mask:
         """Where this vector is larger than the other, entry by entry."""
         mine, theirs = on_common_scale(self, other)

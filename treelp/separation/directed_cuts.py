@@ -9,10 +9,11 @@ duplicates of solutions, integral or fractional: the LP's value stays that of th
 import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask, group_by
+from treelp.core.flow import arcs_into
 from treelp.core.kernels import kernel, run
 from treelp.models.arborescence import Arborescence
 from treelp.separation.cut_loop import LEAST_VIOLATION, CutModel
-from treelp.separation.flow import SLACK, arcs_into, in_units, sink_sides
+from treelp.separation.flow import SLACK, in_units, sink_sides
 from treelp.separation.rows import Rows
 
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask, owners_of, starts_of
+from treelp.core.flow import arcs_into
 from treelp.core.kernels import run
 from treelp.core.problems.k_tree import KTree
 from treelp.core.tree import Tree
 from treelp.models import k_tree as models
 from treelp.separation.cut_loop import LEAST_VIOLATION, CutModel
-from treelp.separation.flow import SLACK, UNIT, arcs_into, in_units, sink_sides
+from treelp.separation.flow import SLACK, UNIT, in_units, sink_sides
 from treelp.separation.rows import Rows
 from treelp.separation.subtours import violated_sets
 

@@ -24,8 +24,8 @@ class Metric:
             (node, int(tree.parent[node]), tree.length[node]) for node in self.nodes if tree.parent[node] >= 0
         ]
         self.between: list[list[Any]] = [[0 if u == v else inf for v in self.nodes] for u in self.nodes]
-        for node, parent, length in self.edges:
-            self.between[node][parent] = self.between[parent][node] = length
+        for u, v, length in zip(tree.graph.tails, tree.graph.heads, tree.graph.lengths):
+            self.between[u][v] = self.between[v][u] = min(length, self.between[u][v])
         for via, u, v in product(self.nodes, repeat=3):
             self.between[u][v] = min(self.between[u][v], self.between[u][via] + self.between[via][v])
 

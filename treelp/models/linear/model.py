@@ -108,14 +108,14 @@ class LinearModel:
         if name in self.variables or name in self.rows:
             raise InputError(f"the model already has a block named {name!r}; choose another name")
 
-    def _with_variables(self, blocks: Iterable[VariableBlock]) -> "LinearModel":
+    def with_variables(self, blocks: Iterable[VariableBlock]) -> "LinearModel":
         other = copy.copy(self)
         other.variables, other.rows = {block.name: block for block in blocks}, dict(self.rows)
         return other
 
     def relax(self) -> "LinearModel":
         """A copy in which no variable has to be whole."""
-        return self._with_variables(replace(block, integer=False) for block in self.variables.values())
+        return self.with_variables(replace(block, integer=False) for block in self.variables.values())
 
     def costs(self) -> Numbers:
         return Numbers.join([block.cost for block in self.variables.values()])
@@ -153,7 +153,7 @@ class LinearModel:
         costs = self.costs()
         factor = Fraction(costs.scale, 1 << (costs.largest // LARGEST_COST).bit_length())
         factor = -factor if self.maximize else factor
-        prepared = self._with_variables(
+        prepared = self.with_variables(
             replace(block, cost=block.cost.times(factor)) for block in self.variables.values()
         )
         prepared.maximize, prepared.constant = False, Fraction(0)

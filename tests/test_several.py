@@ -1,0 +1,273 @@
+import math
+from fractions import Fraction
+from itertools import combinations, product
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import treelp as tl
+from tests import strategies
+from tests.strategies import lists_of, nonnegative, signed
+from tests.support import assert_cross_checks, assert_rejected, assert_same_in_mode
+
+few = settings(max_examples=40)
+PATH = [("a", "b", 2), ("b", "c", 2)]
+coordinates = st.integers(0, 3) | signed
+
+
+@st.composite
+def ties(draw, nodes):
+    names = "FGH"[: draw(st.integers(1, 3))]
+    flows = draw(
+        st.dictionaries(
+            st.tuples(st.sampled_from(names), st.sampled_from(list(nodes))),
+            nonnegative,
+            min_size=1,
+            max_size=6,
+        )
+    )
+    return flows, {pair: draw(nonnegative) for pair in combinations(names, 2) if draw(st.booleans())}
+
+
+@given(strategies.trees(5), st.booleans(), st.data())
+def test_mutual_problems(tree, with_cycle, data):
+    nodes = list(tree.nodes)
+    graph = {"nodes": nodes, "edges": [*tree.edge_rows(), *[(nodes[0], nodes[-1], 2)] * with_cycle]}
+    flows, links = data.draw(ties(nodes))
+    for problem in (
+        tl.MutualMedian(graph, flows, links),
+        *(tl.MutualCenter(graph, flows, links, bounds=b) for b in (False, True)),
+    ):
+        if with_cycle:
+            assert tl.solve(problem).objective == tl.solve(problem, "brute-force").objective
+            continue
+        run = assert_cross_checks(problem).runs[0]
+        assert run.proof == "certificate" or (problem.bounds and run.status == "optimal")
+        assert_same_in_mode(problem, "big")
+
+
+def test_the_cut_capacities_leave_out_the_tip():
+    assert tl.solve(tl.MutualMedian([("end", "tip", 3)], {("F", "tip"): 2, ("F", "end"): 1})).objective == 3
+
+
+def test_a_pair_counts_once():
+    flows = {("F", "a"): 5, ("G", "c"): 5}
+    assert tl.solve(tl.MutualMedian(PATH, flows, {("F", "G"): 1, ("G", "F"): 1})).objective == 4
+    with pytest.raises(tl.InputError, match="two values"):
+        tl.MutualMedian(PATH, flows, {("F", "G"): 1, ("G", "F"): 2})
+
+
+@pytest.mark.parametrize("name", ["mutual-median", "mutual-center"])
+@pytest.mark.parametrize(
+    "graph", [nx.path_graph(2), nx.empty_graph(3), nx.cycle_graph(4), nx.lollipop_graph(3, 1)], ids=range(4)
+)
+def test_the_reductions_from_clique(name, graph):
+    for size in (2, 3):
+        problem, threshold = tl.clique_reduction(name, graph, size)
+        result = tl.solve(problem)
+        assert (result.objective <= threshold) == (max(map(len, nx.find_cliques(graph))) >= size)
+        assert "the sites are its nodes" in result.notes[0]
+
+
+@given(strategies.trees(6), st.integers(1, 4), st.data())
+@settings(max_examples=80)
+def test_round_trips(tree, count, data):
+    node = st.sampled_from(list(tree.nodes))
+    jobs, distance = (
+        data.draw(lists_of(st.tuples(node, node), count)),
+        dict(nx.all_pairs_dijkstra_path_length(tree.to_networkx(), weight="length")),
+    )
+    limit = [distance[a][b] + data.draw(nonnegative | nonnegative | signed) for a, b in jobs]
+    weight, offset = data.draw(lists_of(nonnegative, count)), data.draw(st.just(0) | lists_of(signed, count))
+    center = tl.RoundTripCenter(
+        tree,
+        jobs,
+        data.draw(st.integers(1, 3)),
+        weight=weight,
+        offset=offset,
+        full_trip=data.draw(st.booleans()),
+    )
+    for problem in (tl.RoundTripCover(tree, jobs, limit=limit), center):
+        assert assert_cross_checks(problem).runs[0].proof == "certificate"
+        assert_same_in_mode(problem, "big")
+
+
+@pytest.mark.parametrize("name", ["round-trip-cover", "round-trip-center", "mutual-median", "mutual-center"])
+@pytest.mark.parametrize("shape", ["random", "deep", "path"])
+def test_larger_instances_are_certified(name, shape):
+    assert tl.solve(tl.generate(name, 150, shape=shape)).proof == "certificate"
+
+
+@pytest.mark.parametrize("inverse", [None, lambda job, value: math.sqrt(value) / job])
+def test_any_increasing_cost_is_solved_numerically(inverse):
+    jobs = [("a", "a"), ("c", "c"), ("b", "b")]
+    result = tl.solve(
+        tl.RoundTripCenter(PATH, jobs, 1, cost=lambda job, trip: (job * trip) ** 2, inverse=inverse)
+    )
+    assert float(result.objective) == pytest.approx(
+        tl.solve(tl.RoundTripCenter(PATH, jobs, 1, weight=[1, 2, 3])).objective ** 2, rel=1e-9
+    )
+    assert (result.status, result.proof, "numerically" in result.notes[0]) == ("feasible", "none", True)
+
+
+def test_alpha_is_the_cost_of_a_jobs_own_length():
+    assert tl.solve(tl.example("round-trip-center")).objective == 1
+
+
+@given(st.integers(1, 5), st.data())
+@few
+def test_one_facility_in_the_plane(count, data):
+    rows = data.draw(lists_of(lists_of(coordinates, 4), count))
+    costs = {
+        "weight": data.draw(lists_of(nonnegative, count)),
+        "offset": data.draw(st.just(0) | lists_of(signed, count)),
+    }
+    for problem in (tl.PlaneRoundTrip(rows, **costs), tl.PlaneCenter([row[:2] for row in rows], **costs)):
+        assert assert_cross_checks(problem).runs[0].proof == "certificate"
+
+
+@pytest.mark.parametrize(
+    ("jobs", "offset", "value"),
+    [
+        ("1443", 1, 5),
+        ("4184 2805", 1, 10),
+        ("1602 7882", 1, 13),
+        ("0450 0856", 1, 11),
+        ("8174 4001 0336", 1, Fraction(41, 4)),
+        ("1867 3234 4366", [1, 2, 2], Fraction(35, 4)),
+        ("1307 3765 3302", 1, Fraction(25, 3)),
+    ],
+)
+def test_each_of_the_seven_conditions_decides_somewhere(jobs, offset, value):
+    problem = tl.PlaneRoundTrip([list(job) for job in jobs.split()], offset=offset)
+    assert [tl.solve(problem, method).objective for method in ("farkas", "seven-conditions", "ilp")] == [
+        value
+    ] * 3
+
+
+def test_the_closed_form_includes_a_point_with_itself():
+    assert tl.solve(tl.example("plane-center"), "closed-form").objective == 10
+
+
+@given(st.lists(st.tuples(coordinates, coordinates), min_size=1, max_size=4), st.data())
+@few
+def test_several_facilities_in_the_plane(places, data):
+    points = dict(enumerate(places))
+    for kind in (tl.PlaneMutualMedian, tl.PlaneMutualCenter):
+        assert assert_cross_checks(kind(points, *data.draw(ties(points)))).runs[0].proof == "certificate"
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=1, max_size=5),
+    st.tuples(coordinates, coordinates),
+)
+@few
+def test_the_efficient_set_on_a_half_unit_grid(points, point):
+    details = assert_cross_checks(tl.EfficientPoints(points, point=point)).runs[0].details
+    ways = {
+        (x, y): [abs(x - 2 * a) + abs(y - 2 * b) for a, b in points]
+        for x, y in product(range(-1, 8), repeat=2)
+    }
+    finer = [
+        [abs(x / 2 - 2 * a) + abs(y / 2 - 2 * b) for a, b in points] for x, y in product(range(13), repeat=2)
+    ]
+    for (x, y), own in ways.items():
+        dominated = any(other != own and all(map(float.__le__, other, map(float, own))) for other in finer)
+        assert dominated != any(
+            2 * x1 <= x <= 2 * x2 and 2 * y1 <= y <= 2 * y2
+            for x1, y1, x2, y2 in details["boxes"] + details["segments"]
+        )
+
+
+def test_the_efficient_set_of_the_errata():
+    details = tl.solve(tl.example("efficient-points")).details
+    assert (details["boxes"], set(details["segments"])) == (((0, 0, 1, 1),), {(1, 1, 2, 1), (1, 1, 1, 3)})
+
+
+def test_checkers_reject():
+    flows, links = {("F", "a"): 3, ("G", "c"): 3}, {("F", "G"): 1}
+    apart, chain = {"locations": {"F": "a", "G": "c"}}, {"from": "a", "facilities": ["F", "G"], "to": "c"}
+    median, center, bounded = (
+        tl.MutualMedian(PATH, flows, links),
+        tl.MutualCenter(PATH, flows, links),
+        tl.MutualCenter(PATH, flows, links, bounds=True),
+    )
+    assert_rejected(median, "each facility", solution={"locations": {"F": "a"}})
+    assert_rejected(
+        median,
+        "above its weight",
+        solution=apart,
+        certificate={"cuts": [{"node": "b", "flow": {("F", "G"): 2}}]},
+    )
+    assert_rejected(median, "only the bound 0", solution=apart, certificate={"cuts": []}, proof="certificate")
+    assert_rejected(
+        center, "no weight", solution=apart, certificate={"chain": {**chain, "facilities": ["F"]}}
+    )
+    assert_rejected(bounded, "above its bound", solution=apart)
+    assert_rejected(bounded, "can hold", status="infeasible", certificate={"chain": chain})
+    jobs, ends = [("a", "a"), ("c", "c"), ("a", "b")], {"facilities": ["a", "c"]}
+    cover, depots = tl.RoundTripCover(PATH, jobs, limit=4), tl.RoundTripCenter(PATH, jobs, 1)
+    assert_rejected(cover, "serves job 2", solution={"facilities": ["a"]})
+    assert_rejected(cover, "can serve two", solution=ends, certificate={"jobs": [1, 2]})
+    assert_rejected(cover, "meets", solution=ends, certificate={"jobs": [1, 3]})
+    assert_rejected(cover, "longer than their limits", status="infeasible", certificate={"too_tight": [3]})
+    assert_rejected(depots, "but p is 1", solution=ends)
+    assert_rejected(
+        depots, "can serve two", solution={"facilities": ["a"]}, certificate={"value": 5, "jobs": [1, 2]}
+    )
+    assert_rejected(depots, "too few", solution={"facilities": ["a"]}, certificate={"value": 5, "jobs": [1]})
+    plane, origin, east = (
+        tl.PlaneCenter([(0, 0), (2, 0)]),
+        {"x": 0, "y": 0},
+        {"job": 1, "direction": [1, 0], "multiplier": 1},
+    )
+    assert_rejected(plane, "must cancel", solution=origin, certificate={"multipliers": [east]})
+    assert_rejected(
+        plane, "at least 0", solution=origin, certificate={"multipliers": [{**east, "multiplier": -1}]}
+    )
+    assert_rejected(
+        tl.EfficientPoints([(0, 0), (2, 0)], point=(1, 0)), "farther from point 2", solution=origin
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "table", "status", "message"),
+    [
+        (
+            "mutual-median t.csv --flows x.csv",
+            "facility,node,weight\nF,a,1\nF,z,1\n",
+            2,
+            "x.csv, line 3: a flow names the unknown node 'z'",
+        ),
+        (
+            "mutual-center t.csv --flows x.csv --bounds",
+            "facility,node,bound\nF,a,1\nF,c,1\n",
+            3,
+            "add up to 2, but its ends are 4 apart",
+        ),
+        (
+            "round-trip-cover t.csv --jobs x.csv",
+            "from,to,limit\na,a,0\na,c,3\n",
+            3,
+            "x.csv, line 3: a limit is below its job's own length: job 2 needs 4",
+        ),
+        (
+            "round-trip-center t.csv --jobs x.csv -p 3 --full-trip",
+            "from,to,weight\na,c,1.5\n",
+            0,
+            "objective  12",
+        ),
+        (
+            "plane-center x.csv",
+            "x,y,weight\n0,0,1\n1,1,-1\n",
+            2,
+            "x.csv, line 3: the weight of point 2 is -1",
+        ),
+        ("efficient-points x.csv --point 1", "x,y\n0,0\n", 2, "as x,y"),
+    ],
+)
+def test_files(cli, command, table, status, message):
+    run = cli(f"solve {command}", files={"t.csv": "from,to,length\na,b,2\nb,c,2\n", "x.csv": table})
+    assert (run.status, message in run.out + run.err) == (status, True), run

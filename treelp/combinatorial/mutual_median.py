@@ -1,0 +1,65 @@
+"""The median problem with mutual communication on a tree: one minimum cut an edge (Kolen 1982, chapter 3).
+
+An edge costs its length times the weight that crosses it, so each edge chooses on its own the facilities
+that lie below it. The smallest such sets are nested, and so they are a solution.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from treelp.core.arrays import Indices, Mask, Values
+from treelp.core.flow import QUEUE, arcs_into, pull
+from treelp.core.kernels import kernel, run
+from treelp.core.labels import Labels, NumberMap
+from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.outcome import Outcome
+from treelp.core.problems.mutual import Mutual
+
+
+def minimum_cuts(problem: Mutual) -> Outcome:
+    tree, flows, links, count = problem.tree, problem.flows, problem.links, len(problem.facilities)
+    weight, capacity = on_common_scale(flows.value, links.value)
+    bound = 4 * (weight.largest * len(weight) + capacity.largest * len(capacity))
+    # By place in preorder, so that the weight below a node is a difference of two running sums.
+    running = np.zeros((tree.node_count + 1, count), weight.exact_array(bound).dtype)
+    running[tree.rank[flows.other] + 1, flows.facility] = weight.scaled
+    running = np.cumsum(running, axis=0)
+    pull_down = 2 * (running[tree.rank + tree.size] - running[tree.rank]) - running[-1]
+    contested = tree.order[1:][(pull_down[tree.order[1:]] > 0).any(axis=1)]
+    arrays = (
+        *arcs_into(links.facility, links.other, count),
+        np.repeat(capacity.exact_array(bound), 2),
+        pull_down[contested],
+    )
+    below, carried = run(_cuts, *arrays, work=20 * len(contested) * (len(links) + count))
+    deepest = (below * np.arange(1, len(contested) + 1)[:, None]).max(axis=0, initial=0)
+    places = tree.nodes.take(np.append(tree.root, contested)[deepest])
+    names = Labels(links.pairs, "link")
+    cuts = [
+        {"node": tree.nodes[node], "flow": NumberMap(names, Numbers(flow, weight.scale))}
+        for node, flow in zip(contested, carried)
+        if flow.any()
+    ]
+    return Outcome({"locations": dict(zip(problem.facilities, places))}, certificate={"cuts": cuts})
+
+
+@kernel
+def _cuts(
+    starts: Indices, arcs: Indices, origins: Indices, capacity: Values, pull_down: Values
+) -> tuple[Mask, Any]:
+    """For each edge, the facilities below it, and the maximum flow on the links that proves them right."""
+    edges, count = pull_down.shape
+    below, carried = np.zeros((edges, count), np.bool_), np.zeros((edges, len(capacity) // 2), capacity.dtype)
+    scratch = np.zeros((3, count), np.int64)
+    for edge in range(edges):
+        residual, supply = capacity.copy(), np.maximum(-pull_down[edge], 0)
+        for facility in range(count):
+            missing, size = pull(
+                starts, arcs, origins, residual, supply, facility, pull_down[edge, facility], scratch
+            )
+            for member in scratch[QUEUE, : size if missing > 0 else 0]:
+                below[edge, member] = True
+        for link in range(len(capacity) // 2):
+            carried[edge, link] = capacity[2 * link] - residual[2 * link]
+    return below, carried

@@ -1,0 +1,137 @@
+"""Round-trip covering by tip elimination, and the round-trip centre by a search over it (Kolen 1982, 5)."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from treelp.combinatorial.ancestors import Ancestors
+from treelp.combinatorial.covering_greedy import cover_paths
+from treelp.combinatorial.p_center import least_sufficient
+from treelp.combinatorial.preorder import Preorder
+from treelp.core.arrays import Indices, Values, group_by, inverse_of
+from treelp.core.errors import Culprit, listing
+from treelp.core.exact import number_text
+from treelp.core.kernels import run
+from treelp.core.memo import per_instance
+from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.outcome import Data, Outcome
+from treelp.core.points import Points
+from treelp.core.problems.round_trip import RoundTrip, RoundTripCenter, RoundTripCover
+
+
+class _Paths:
+    """A trip is the job's own length plus twice the way from the depot to its path."""
+
+    def __init__(self, problem: RoundTrip) -> None:
+        self.tree, ancestors = problem.tree, Ancestors(problem.tree)
+        self.top, self.own = ancestors.lowest(*problem.ends), ancestors.distances(*problem.ends)
+        self.nodes, self._parent, _ = Preorder.of(problem.tree)
+        place = inverse_of(self.nodes)
+        self._jobs = *group_by(place[self.top], len(place)), *place[problem.ends]
+
+    def far(self, factor: int) -> int:
+        return 2 * (self.tree.depth.largest + 1) * factor
+
+    def cover(self, slack: Values, factor: int) -> tuple[Indices, Values, Indices]:
+        """Depots as nodes and heights, and the jobs that force them. Lengths count `factor` times."""
+        far = self.far(factor)
+        length = self.tree.length.exact_array(4 * far)[self.nodes] * factor
+        slack = np.minimum(slack, far - 1).astype(length.dtype)
+        places, heights, jobs = run(
+            cover_paths, self._parent, length, *self._jobs, slack, far, work=20 * (len(length) + len(slack))
+        )
+        return self.nodes[places], heights, jobs
+
+    def depots(self, nodes: Indices, heights: Values, factor: int) -> Data:
+        return {
+            "facilities": Points(nodes, Numbers(heights, factor * self.tree.length.scale)).labelled(self.tree)
+        }
+
+
+_paths_of = per_instance(_Paths)
+
+
+def too_tight(problem: RoundTripCover) -> Outcome | None:
+    own = _paths_of(problem).own
+    if not len(jobs := np.flatnonzero(own.exceeds(problem.limit))):
+        return None
+    needs = (f"job {job + 1} needs {number_text(own[job])}" for job in jobs)
+    reason = f"a limit is below its job's own length: {listing(needs)}; raise the limits to that"
+    return Outcome.infeasible(
+        reason, {"too_tight": problem.job_numbers.take(jobs)}, Culprit("job", int(jobs[0]))
+    )
+
+
+def tip_elimination(problem: RoundTripCover) -> Outcome:
+    paths = _paths_of(problem)
+    spare = problem.limit.plus(-paths.own)
+    factor = 2 * spare.scale // problem.tree.length.scale
+    nodes, heights, jobs = paths.cover(spare.exact_array(4 * paths.far(factor)), factor)
+    return Outcome(
+        paths.depots(nodes, heights, factor), certificate={"jobs": problem.job_numbers.take(np.sort(jobs))}
+    )
+
+
+def search(problem: RoundTripCenter) -> Outcome:
+    """A job costs base + rate * way, so this is the weighted p-centre's search, made exact likewise."""
+    paths, tree = _paths_of(problem), problem.tree
+    rate = Numbers(problem.weight.times(2).scaled, problem.weight.scale * tree.length.scale)
+    rate, base = on_common_scale(rate, problem.costs_at(paths.own.times(1 + problem.full_trip)))
+    floor, steepest = int(base.scaled.max()), max(rate.largest, 1)
+    fine = 32 * steepest**3
+
+    def cover(excess: int, factor: int, round_up: int = 0) -> tuple[Indices, Values, Indices]:
+        bound = 4 * (base.largest + paths.far(1) * steepest) * factor
+        allowed, rates = (floor - base.exact_array(bound)) * factor + excess, np.maximum(rate.scaled, 1)
+        return paths.cover(
+            np.where(
+                rate.scaled > 0, (allowed + round_up * (rates - 1)) // rates, 0 * allowed + paths.far(factor)
+            ),
+            factor,
+        )
+
+    near = least_sufficient(
+        0, paths.far(fine) * steepest, lambda excess: len(cover(excess, fine)[0]) <= problem.p
+    )
+    excess = Fraction(near, fine).limit_denominator(2 * steepest)
+    forcing = np.sort(cover(near - 1, fine)[2][: problem.p + 1]) if excess else [np.argmax(base.scaled)]
+    nodes, _, jobs = cover(excess.numerator * fine, excess.denominator * fine, round_up=1)
+    value = (floor + excess) / base.scale
+    heights = (
+        (
+            node,
+            0
+            if node == tree.root
+            else (value - base[job]) / (2 * problem.weight[job])
+            - tree.depth[paths.top[job]]
+            + tree.depth[node],
+        )
+        for node, job in zip(nodes.tolist(), jobs.tolist())
+    )
+    certificate = {"value": value, "jobs": problem.job_numbers.take(forcing)}
+    return Outcome({"facilities": Points.of_pairs(heights).labelled(tree)}, value, certificate=certificate)
+
+
+def numerical_search(problem: RoundTripCenter, cost: Callable[[int, Fraction], Any]) -> Outcome:
+    """Bisection in floats, with depots on a grid of about a trillionth of the tree's depth."""
+    paths = _paths_of(problem)
+    factor = max(2**42 // paths.far(1), 2)
+    step, far = Fraction(2, factor * problem.tree.length.scale), paths.far(factor)
+    own = list(enumerate(paths.own.times(1 + problem.full_trip), 1))
+
+    def slack(job: int, length: Fraction, value: float) -> int:
+        if problem.inverse is not None:
+            return int(min(max((problem.inverse(job, value) - length) / step, 0), far))
+        return least_sufficient(1, far, lambda way: cost(job, length + way * step) > value) - 1
+
+    def cover(value: float) -> tuple[Indices, Values, Indices]:
+        return paths.cover(np.array([slack(job, length, value) for job, length in own]), factor)
+
+    low, high = (max(float(cost(job, length + way * step)) for job, length in own) for way in (0, far))
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (low, middle) if len(cover(middle)[0]) <= problem.p else (middle, high)
+    note = "found numerically, by bisection in floating-point arithmetic"
+    return Outcome(paths.depots(*cover(high)[:2], factor), status="feasible", proof="none", notes=(note,))
