@@ -75,7 +75,7 @@ def _worst_condition(jobs: Sequence[_Job], value: Fraction) -> tuple[Fraction, l
     found: list[tuple[Any, list[Data]]] = []
     for condition in CONDITIONS:
         total = sum(1 / tightest[direction].weight for direction in condition)
-        shares = [
+        shares: list[Data] = [
             {"job": tightest[d].number, "direction": d, "multiplier": 1 / tightest[d].weight / total}
             for d in condition
         ]
@@ -109,7 +109,8 @@ def _closed_form(problem: PlaneRoundTrip, formula: Callable[[list[_Job]], Iterat
 
 
 def _balanced(reach: Fraction | int, *jobs: _Job) -> Fraction:
-    return (reach + sum(job.offset / job.weight for job in jobs)) / sum(1 / job.weight for job in jobs)
+    total = sum(1 / job.weight for job in jobs)
+    return Fraction(reach + sum(job.offset / job.weight for job in jobs)) / Fraction(total)
 
 
 def pairs(problem: PlaneCenter) -> Outcome:
