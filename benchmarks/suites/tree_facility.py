@@ -8,8 +8,19 @@ import numpy as np
 import treelp as tl
 from benchmarks.harness import against, duration, has_data, isolated, table, warm_solve, within
 from benchmarks.suites.location import NETWORKS, by_ilp, instance
+from treelp.core.errors import LimitError
 
 LIMIT = 15.0
+
+
+def compared(problem):
+    theirs = within(LIMIT, by_ilp, problem, preload=["highspy"])
+    try:
+        ours, result = warm_solve(problem, repeats=1)
+    except LimitError:
+        return "out of memory", against(1, theirs, LIMIT)[0], "-"
+    assert theirs is None or math.isclose(theirs[1], result.objective, rel_tol=1e-6)
+    return duration(ours), *against(ours, theirs, LIMIT)
 
 
 def against_highs():
@@ -26,10 +37,7 @@ def against_highs():
                     root=root,
                     maximize=maximize,
                 )
-                ours, result = warm_solve(problem, repeats=2)
-                theirs = within(LIMIT, by_ilp, problem, preload=["highspy"])
-                assert theirs is None or math.isclose(theirs[1], result.objective, rel_tol=1e-6)
-                cells += [duration(ours), *against(ours, theirs, LIMIT)]
+                cells += compared(problem)
             yield network, "max" if maximize else "min", *cells
 
 

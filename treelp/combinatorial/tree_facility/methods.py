@@ -191,7 +191,10 @@ def left_right(problem: TreeFacility, *, curve: bool = False) -> Outcome:
     ) -> None:
         # A tight cutoff keeps the lists short, and whatever is found under it is optimal.
         gap = search.sign * (search.best.cost - knapsack.base) - bounds.lowest
-        any(sweep(1, bounds.lowest + gap * share) for share in (1 / 64, 1 / 8, math.inf))
+        any(
+            sweep(1, bounds.lowest + gap * share)
+            for share in (1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, math.inf)
+        )
 
     outcome = _run(problem, improve)[0].outcome()
     return replace(outcome, details={"curve": _curve(problem)}) if curve else outcome
