@@ -271,3 +271,10 @@ def test_checkers_reject():
 def test_files(cli, command, table, status, message):
     run = cli(f"solve {command}", files={"t.csv": "from,to,length\na,b,2\nb,c,2\n", "x.csv": table})
     assert (run.status, message in run.out + run.err) == (status, True), run
+
+
+def test_a_mutual_center_tells_apart_what_floats_cannot():
+    tiny = Fraction(1, 10**30)
+    star = [("hub", "a", 1), ("hub", "b", 1), ("hub", "c", 1 + tiny), ("hub", "d", 1 + 3 * tiny)]
+    result = tl.solve(tl.MutualCenter(star, {("F", leaf): 1 for leaf in "abcd"}))
+    assert (result.objective, result.proof) == (1 + 2 * tiny, "certificate")

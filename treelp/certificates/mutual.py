@@ -13,7 +13,6 @@ from treelp.certificates.tree_distances import distances_from
 from treelp.core.arrays import first_true
 from treelp.core.errors import VerificationError
 from treelp.core.graph import Graph
-from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.points import subdivided
@@ -103,12 +102,7 @@ def certify_median(problem: Mutual, certificate: Data) -> Fraction:
     """Across each edge, any flow within the links' weights bounds the weight that must cross it."""
     if not problem.is_tree:
         raise VerificationError("the flows of cuts bound nothing on a graph with a cycle")
-    tree, flows, links, names = (
-        problem.tree,
-        problem.flows,
-        problem.links,
-        Labels(problem.links.pairs, "link"),
-    )
+    tree, flows, links, names = problem.tree, problem.flows, problem.links, problem.links.names
     cuts = {
         reading.position(cut, "node", tree.nodes): reading.numbers(cut, "flow", names, nonnegative=False)
         for cut in reading.items(certificate, "cuts")

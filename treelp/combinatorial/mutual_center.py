@@ -4,98 +4,139 @@ A tie of weight w allows the distance z / w; its *span* is 1 / w, or the bound i
 exactly if no two nodes are farther apart than z times the shortest chain of spans between them.
 """
 
+from bisect import bisect_left
+from collections.abc import Callable
 from fractions import Fraction
-from itertools import combinations, product
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
 from treelp.combinatorial.ancestors import Ancestors
+from treelp.core.arrays import Floats, Indices
 from treelp.core.exact import number_text
+from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
-from treelp.core.points import Points, point_between
+from treelp.core.points import Points
 from treelp.core.problems.mutual import MutualCenter
-from treelp.core.ties import Ties
+from treelp.core.tree import Tree
+
+# Far above the rounding error of a few float operations, as a share of their largest term.
+MARGIN = 1e-9
 
 
-class _Anchor(NamedTuple):
-    facility: int
-    node: int
-    span: Fraction
+def _greatest_excess(distances: Numbers, z: Fraction, rough: Floats, span: Callable[[int], Fraction]) -> int:
+    """Where distance - z * span is greatest. The `rough` spans only rule out what is clearly not."""
+    away, allowed = distances.floats(), float(z) * rough
+    slack = MARGIN * (away + allowed)
+    # Negated, so that a NaN from numbers beyond the range of floats rules nothing out.
+    close = np.flatnonzero(~(away - allowed + slack < (away - allowed - slack).max()))
+    return max(close.tolist(), key=lambda at: distances[at] - z * span(at))
+
+
+class _Links:
+    """The shortest chain of spans between each two facilities, by Floyd and Warshall."""
+
+    def __init__(self, problem: MutualCenter) -> None:
+        count, links = len(problem.facilities), problem.binding(problem.links)
+        spans = links.value if problem.bounds else Numbers.of(1 / weight for weight in links.value)
+        none = spans.largest * count + 1
+        table = np.full((count, count), none, spans.exact_array(2 * none).dtype)
+        table[links.facility, links.other] = table[links.other, links.facility] = spans.scaled
+        np.fill_diagonal(table, 0)
+        self._next = np.tile(np.arange(count), (count, 1))
+        for via in range(count):
+            detour = table[:, via, None] + table[via]
+            self._next = np.where(detour < table, self._next[:, via, None], self._next)
+            table = np.minimum(table, detour)
+        self.joined, self._spans = table < none, Numbers(table.ravel(), spans.scale)
+        self.rough = self._spans.floats().reshape(count, count)
+
+    def span(self, first: int, last: int) -> Fraction:
+        return self._spans[first * len(self.joined) + last]
+
+    def chain(self, first: int, last: int) -> list[int]:
+        facilities = [first]
+        while facilities[-1] != last:
+            facilities.append(self._next[facilities[-1], last])
+        return facilities
 
 
 class _Chains:
+    """Chains from node to node: a flow, links, and a flow. Flows go by their position."""
+
     def __init__(self, problem: MutualCenter) -> None:
-        self.problem, self.ancestors = problem, Ancestors(problem.tree)
-        count = len(problem.facilities)
-        self.anchors: list[list[_Anchor]] = [[] for _ in range(count)]
-        for anchor in map(_Anchor._make, self._spans(problem.flows)):
-            self.anchors[anchor.facility].append(anchor)
-        # The shortest chain between each two facilities, by Floyd and Warshall.
-        self.between: dict[tuple[int, int], tuple[Fraction, tuple[int, ...]]]
-        self.between = {(at, at): (Fraction(0), (at,)) for at in range(count)} | {
-            pair: (span, pair)
-            for one, other, span in self._spans(problem.links)
-            if one != other
-            for pair in ((one, other), (other, one))
-        }
-        for via, first, last in product(range(count), repeat=3):
-            if (head := self.between.get((first, via))) and (tail := self.between.get((via, last))):
-                span = head[0] + tail[0]
-                if (first, last) not in self.between or span < self.between[first, last][0]:
-                    self.between[first, last] = span, head[1] + tail[1][1:]
+        self.problem, self.ancestors, self.links = problem, Ancestors(problem.tree), _Links(problem)
+        self.flows = flows = problem.binding(problem.flows)
+        self.rough = flows.value.floats() if problem.bounds else 1 / flows.value.floats()
+        order = np.argsort(flows.facility, kind="stable")
+        starts = np.flatnonzero(np.diff(flows.facility[order], prepend=-1, append=-1))
+        self.by_facility = [order[start:end] for start, end in pairwise(starts)]
 
-    def _spans(self, ties: Ties) -> list[tuple[int, int, Fraction]]:
-        ties = self.problem.binding(ties)
-        spans = (value if self.problem.bounds else 1 / value for value in ties.value)
-        return list(zip(ties.facility.tolist(), ties.other.tolist(), spans))
+    def span(self, flow: int) -> Fraction:
+        return self.flows.value[flow] if self.problem.bounds else 1 / self.flows.value[flow]
 
-    def extremes(self, z: Fraction) -> list[_Anchor]:
-        """Two anchors of each facility that imply all its others, found as the ends of a diameter are."""
+    def _farthest(self, flows: Indices, origin: int, z: Fraction) -> int:
+        away = self.ancestors.distances(
+            self.flows.other[flows], np.full(len(flows), self.flows.other[origin])
+        )
+        return flows[_greatest_excess(away, z, self.rough[flows], lambda at: self.span(flows[at]))]
+
+    def extremes(self, z: Fraction) -> Indices:
+        """Two flows of each facility that imply all its others, found as the ends of a diameter are."""
         found = []
-        for anchors in filter(None, self.anchors):
-            nodes, allowed, origin = (
-                np.array([a.node for a in anchors]),
-                [z * a.span for a in anchors],
-                anchors[0].node,
-            )
-            for _ in range(2):
-                away = self.ancestors.distances(nodes, np.full(len(nodes), origin))
-                excess = [distance - limit for distance, limit in zip(away, allowed)]
-                found.append(anchors[excess.index(max(excess))])
-                origin = found[-1].node
-        return found
+        for flows in self.by_facility:
+            end = self._farthest(flows, flows[0], z)
+            found += [end, self._farthest(flows, end, z)]
+        return np.array(found, np.int64)
 
     def worst(self, z: Fraction) -> tuple[Fraction, Fraction, Data] | None:
         """The distance, the span and the chain of the condition that z violates most, if it violates any."""
-        pairs = [
-            (a, b) for a, b in combinations(self.extremes(z), 2) if (a.facility, b.facility) in self.between
-        ]
-        away = self.ancestors.distances(
-            *np.array([(a.node, b.node) for a, b in pairs], np.int64).reshape(-1, 2).T
-        )
-        spans = (a.span + self.between[a.facility, b.facility][0] + b.span for a, b in pairs)
-        distance, span, pair = max(
-            zip(away, spans, pairs), key=lambda c: c[0] - z * c[1], default=(z, Fraction(1), None)
-        )
-        if pair is None or distance <= z * span:
+        extremes, facility, node = self.extremes(z), self.flows.facility, self.flows.other
+        joined = np.triu(self.links.joined[np.ix_(facility[extremes], facility[extremes])], 1)
+        first, last = (extremes[side] for side in np.nonzero(joined))
+        if not len(first):
             return None
-        first, last = self.problem.graph.nodes.take([pair[0].node, pair[1].node])
-        through = self.problem.facilities.take(self.between[pair[0].facility, pair[1].facility][1])
-        return distance, span, {"from": first, "facilities": through, "to": last}
+
+        def span(at: int) -> Fraction:
+            between = self.links.span(facility[first[at]], facility[last[at]])
+            return self.span(first[at]) + between + self.span(last[at])
+
+        away = self.ancestors.distances(node[first], node[last])
+        rough = self.rough[first] + self.links.rough[facility[first], facility[last]] + self.rough[last]
+        at = _greatest_excess(away, z, rough, span)
+        if away[at] <= z * span(at):
+            return None
+        start, end = self.problem.graph.nodes.take([node[first[at]], node[last[at]]])
+        through = self.problem.facilities.take(self.links.chain(facility[first[at]], facility[last[at]]))
+        return away[at], span(at), {"from": start, "facilities": through, "to": end}
+
+    def _highest(self, facility: int, extremes: Indices, z: Fraction) -> tuple[int, Fraction]:
+        tree, flows = self.problem.tree, extremes[self.links.joined[facility, self.flows.facility[extremes]]]
+        if not len(flows):
+            return tree.root, Fraction(0)
+        nodes, others = self.flows.other[flows], self.flows.facility[flows]
+
+        def span(at: int) -> Fraction:
+            return self.span(flows[at]) + self.links.span(facility, others[at])
+
+        rough = self.rough[flows] + self.links.rough[facility, others]
+        at = _greatest_excess(tree.depth.take(nodes), z, rough, span)
+        return _point_above(tree, nodes[at], z * span(at))
 
     def locations(self, z: Fraction) -> Data:
         """Each facility as near the root as its chains allow. That keeps the links too."""
-        tree, extremes, points = self.problem.tree, self.extremes(z), []
-        for facility in range(len(self.anchors)):
-            ranges = [
-                (z * (a.span + self.between[a.facility, facility][0]), a.node)
-                for a in extremes
-                if (a.facility, facility) in self.between
-            ]
-            reach, node = max(ranges, key=lambda r: tree.depth[r[1]] - r[0], default=(Fraction(0), tree.root))
-            points.append(point_between(tree, reach, node, tree.root))
-        return {"locations": dict(zip(self.problem.facilities, Points.of_pairs(points).labelled(tree)))}
+        extremes, facilities = self.extremes(z), self.problem.facilities
+        points = Points.of_pairs([self._highest(at, extremes, z) for at in range(len(facilities))])
+        return {"locations": dict(zip(facilities, points.labelled(self.problem.tree)))}
+
+
+def _point_above(tree: Tree, node: int, distance: Fraction) -> tuple[int, Fraction]:
+    """The point this far above a node, or else the root, as a node and a height."""
+    depth = max(tree.depth[node] - distance, Fraction(0))
+    above = tree.order[: tree.rank[node] + 1]
+    above = above[tree.rank[above] + tree.size[above] > tree.rank[node]]
+    lower = int(above[bisect_left(above, depth, key=tree.depth.__getitem__)])
+    return lower, tree.depth[lower] - depth
 
 
 def separation(problem: MutualCenter) -> Outcome:

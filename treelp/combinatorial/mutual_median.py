@@ -11,7 +11,7 @@ import numpy as np
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.flow import QUEUE, arcs_into, pull
 from treelp.core.kernels import kernel, run
-from treelp.core.labels import Labels, NumberMap
+from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.mutual import Mutual
@@ -35,9 +35,8 @@ def minimum_cuts(problem: Mutual) -> Outcome:
     below, carried = run(_cuts, *arrays, work=20 * len(contested) * (len(links) + count))
     deepest = (below * np.arange(1, len(contested) + 1)[:, None]).max(axis=0, initial=0)
     places = tree.nodes.take(np.append(tree.root, contested)[deepest])
-    names = Labels(links.pairs, "link")
     cuts = [
-        {"node": tree.nodes[node], "flow": NumberMap(names, Numbers(flow, weight.scale))}
+        {"node": tree.nodes[node], "flow": NumberMap(links.names, Numbers(flow, weight.scale))}
         for node, flow in zip(contested, carried)
         if flow.any()
     ]
@@ -52,12 +51,19 @@ def _cuts(
     edges, count = pull_down.shape
     below, carried = np.zeros((edges, count), np.bool_), np.zeros((edges, len(capacity) // 2), capacity.dtype)
     scratch = np.zeros((3, count), np.int64)
+    residual = capacity.copy()
     for edge in range(edges):
-        residual, supply = capacity.copy(), np.maximum(-pull_down[edge], 0)
+        # Edges in a row differ little, so each starts from the last flow, unless it needs none.
+        if pull_down[edge].min() >= 0:
+            residual = capacity.copy()
+        wanted = pull_down[edge].copy()
+        for arc in range(len(capacity)):
+            wanted[origins[arc]] += capacity[arc] - residual[arc]
+        supply = np.maximum(-wanted, 0)
         for facility in range(count):
-            missing, size = pull(
-                starts, arcs, origins, residual, supply, facility, pull_down[edge, facility], scratch
-            )
+            if below[edge, facility]:  # no supply can reach it any more
+                continue
+            missing, size = pull(starts, arcs, origins, residual, supply, facility, wanted[facility], scratch)
             for member in scratch[QUEUE, : size if missing > 0 else 0]:
                 below[edge, member] = True
         for link in range(len(capacity) // 2):

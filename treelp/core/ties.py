@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,10 @@ class Ties:
     @property
     def pairs(self) -> list[tuple[Any, Any]]:
         return list(zip(self.facilities.take(self.facility), self.others.take(self.other)))
+
+    @cached_property
+    def names(self) -> Labels:
+        return Labels(self.pairs, "link")
 
     def to_data(self) -> list[tuple[Any, ...]]:
         return [(*pair, value) for pair, value in zip(self.pairs, self.value)]
