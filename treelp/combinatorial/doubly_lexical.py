@@ -17,13 +17,14 @@ import numpy as np
 
 from treelp.core.arrays import Indices
 from treelp.core.kernels import inner_kernel, kernel, run
-from treelp.core.matrix import BinaryMatrix
+from treelp.core.matrix import BinaryMatrix, transpose
 
 # The state is a few tables of int32 records, so that one cache line serves one item.
 Records = Any
 FIRST, END = 0, 1  # of a group in `rows`, a run in `ones`, or a class in `heap`
 GROUP, OFFSHOOT = 2, 3  # of a run: its group (-1 once read), and the run being split off it
 RUN, SLOT = 0, 1  # of a one: its run, and its place in `ones`
+ONE, ROW = 0, 1  # of a place in `ones`: the one that lies there, and its row
 CURRENT, KEY_GROUP, KEY_LENGTH, PLACE, CLASS, LAST = range(6)  # of a column; the key is the heap's copy
 
 
@@ -32,8 +33,39 @@ def doubly_lexical_order(matrix: BinaryMatrix) -> tuple[Indices, Indices]:
     height, width = matrix.shape
     if not len(matrix.entries):
         return np.arange(height), np.arange(width)
-    rows, columns = run(_order, matrix.starts, matrix.entries, width, work=60 * len(matrix.entries))
-    return rows[::-1].astype(np.int64), columns.astype(np.int64)
+    by_row, work = (matrix.starts, matrix.entries), 60 * len(matrix.entries)
+    by_column = run(transpose, *by_row, np.arange(height), width, work=work)
+    old_rows, old_columns, starts, entries = run(_breadth_first, *by_row, *by_column, work=work)
+    rows, columns = run(_order, starts, entries, width, work=work)
+    return old_rows[rows[::-1]], old_columns[columns]
+
+
+@kernel
+def _breadth_first(
+    row_starts: Indices, row_entries: Indices, column_starts: Indices, column_entries: Indices
+) -> tuple[Indices, Indices, Records, Records]:
+    """Renumber rows and columns so that neighbours lie together in memory, which halves the cache misses."""
+    height, width = len(row_starts) - 1, len(column_starts) - 1
+    rows, seen, number = np.empty(height, np.int64), np.zeros(height, np.bool_), np.full(width, -1, np.int32)
+    columns = np.empty(width, np.int64)
+    starts, entries = np.zeros(height + 1, np.int32), np.empty(len(row_entries), np.int32)
+    found = numbered = unseen = filled = 0
+    for place in range(height):
+        if found == place:
+            while seen[unseen]:
+                unseen += 1
+            rows[found], seen[unseen], found = unseen, True, found + 1
+        for at in range(row_starts[rows[place]], row_starts[rows[place] + 1]):
+            column = row_entries[at]
+            if number[column] < 0:
+                number[column], columns[numbered], numbered = numbered, column, numbered + 1
+                for row in column_entries[column_starts[column] : column_starts[column + 1]]:
+                    if not seen[row]:
+                        rows[found], seen[row], found = row, True, found + 1
+            entries[filled], filled = number[column], filled + 1
+        starts[place + 1] = filled
+    columns[numbered:] = np.flatnonzero(number < 0)
+    return rows, columns, starts, entries
 
 
 @kernel
@@ -42,7 +74,7 @@ def _order(starts: Indices, entries: Indices, width: int) -> tuple[Records, Reco
     rows, row_place = np.arange(height).astype(np.int32), np.arange(height).astype(np.int32)
     groups, classes = np.zeros((height, 2), np.int32), np.zeros((width + 1, 2), np.int32)
     groups[0, END], classes[0, END] = height, width
-    ones, row_at, one, runs, columns = _one_run_a_column(starts, entries, width)
+    ones, one, runs, columns = _one_run_a_column(starts, entries, width)
     heap = np.arange(width).astype(np.int32)
     _make_heap(heap, columns, groups, 0, width)
     touched = np.empty((width, 2), np.int32)
@@ -56,7 +88,9 @@ def _order(starts: Indices, entries: Indices, width: int) -> tuple[Records, Reco
         group, length = runs[leader, GROUP], runs[leader, END] - runs[leader, FIRST]
         if length < groups[group, END] - groups[group, FIRST]:
             for offset in range(length):
-                _swap_to(rows, row_place, row_at[runs[leader, FIRST] + offset], groups[group, FIRST] + offset)
+                _swap_to(
+                    rows, row_place, ones[runs[leader, FIRST] + offset, ROW], groups[group, FIRST] + offset
+                )
             in_front = _split_group(groups, group, group_count, length)
             moved = rows[groups[group_count, FIRST] : groups[group_count, END]]
             count, run_count, spare = _split_runs(
@@ -64,7 +98,6 @@ def _order(starts: Indices, entries: Indices, width: int) -> tuple[Records, Reco
                 starts,
                 entries,
                 ones,
-                row_at,
                 one,
                 runs,
                 touched,
@@ -95,14 +128,13 @@ def _one_run_a_column(starts: Indices, entries: Indices, width: int) -> tuple[Re
             column,
             end,
         )
-    ones, row_at = np.empty(len(entries), np.int32), np.empty(len(entries), np.int32)
-    one = np.empty((len(entries), 2), np.int32)
+    ones, one = np.empty((len(entries), 2), np.int32), np.empty((len(entries), 2), np.int32)
     for row in range(len(starts) - 1):
         for at in range(starts[row], starts[row + 1]):
             slot = runs[entries[at], END]
             runs[entries[at], END] += 1
-            ones[slot], row_at[slot], one[at, RUN], one[at, SLOT] = at, row, entries[at], slot
-    return ones, row_at, one, runs, columns
+            ones[slot, ONE], ones[slot, ROW], one[at, RUN], one[at, SLOT] = at, row, entries[at], slot
+    return ones, one, runs, columns
 
 
 @inner_kernel
@@ -130,7 +162,6 @@ def _split_runs(
     starts: Indices,
     entries: Indices,
     ones: Records,
-    row_at: Records,
     one: Records,
     runs: Records,
     touched: Records,
@@ -158,9 +189,9 @@ def _split_runs(
                 count += 1
             slot = runs[old, FIRST] if in_front else runs[old, END] - 1
             runs[old, side] = runs[new, 1 - side] = slot + 1 if in_front else slot
-            was, other = one[at, SLOT], ones[slot]
-            ones[was], row_at[was], one[other, SLOT] = other, row_at[slot], was
-            ones[slot], row_at[slot], one[at, SLOT], one[at, RUN] = at, row, slot, new
+            was, other = one[at, SLOT], ones[slot, ONE]
+            ones[was, ONE], ones[was, ROW], one[other, SLOT] = other, ones[slot, ROW], was
+            ones[slot, ONE], ones[slot, ROW], one[at, SLOT], one[at, RUN] = at, row, slot, new
     return count, run_count, spare
 
 
@@ -223,7 +254,7 @@ def _promote_leaders(
         read = columns[column, CURRENT]
         runs[read, GROUP] = -1
         more = runs[read, END] < columns[column, LAST]
-        _set_current(columns, runs, column, one[ones[runs[read, END]], RUN] if more else -1)
+        _set_current(columns, runs, column, one[ones[runs[read, END], ONE], RUN] if more else -1)
         columns[column, CLASS], columns[column, PLACE] = top, place
     _make_heap(heap, columns, groups, cut, end)
     return top
