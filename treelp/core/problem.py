@@ -3,11 +3,12 @@
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
+from treelp.core.display import Displayed
 from treelp.core.numbers import Numbers
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Problem:
+class Problem(Displayed):
     """A frozen instance, validated once, on construction.
 
     A subclass writes its own `__init__`, whose parameters are named after its fields and accept the

@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from treelp.core.errors import InputError
+from treelp.core.exact import exact
+
 
 class Deadline:
     """The moment to stop, which Ctrl-C brings forward. HiGHS's own clock adds up over runs."""
@@ -24,6 +27,9 @@ class Deadline:
     @property
     def passed(self) -> bool:
         return self.remaining == 0.0
+
+    def at_most(self, seconds: float) -> "Deadline":
+        return Deadline(min(seconds, self.remaining))
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
@@ -45,6 +51,14 @@ class Deadline:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def deadline_in(time_limit: Any) -> Deadline:
+    """From the time limit as a user gives it."""
+    seconds = None if time_limit in (None, math.inf) else exact(time_limit, "the time limit")
+    if seconds is not None and seconds <= 0:
+        raise InputError(f"the time limit is {time_limit}; give a positive number of seconds")
+    return Deadline(None if seconds is None else float(min(seconds, 10**9)))
+
+
 class Progress(NamedTuple):
     """The state of a long search. None means that nothing is known yet."""
 
@@ -60,3 +74,4 @@ class Settings:
     presolve: bool = True
     progress: Callable[[Progress], None] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # those that the problem's entry declares
+    explain: bool = False  # whether the result should carry the method's steps

@@ -10,6 +10,7 @@ import numpy as np
 from treelp.core.arrays import Floats, Indices
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.numbers import Numbers
+from treelp.core.trace import LPPoint
 from treelp.models.linear.blocks import span_of
 
 if TYPE_CHECKING:
@@ -79,6 +80,27 @@ class ModelSolution:
 
 def unscale(value: float | None, factor: Fraction, constant: Fraction) -> float | None:
     return None if value is None or not np.isfinite(value) else float(Fraction(value) / factor + constant)
+
+
+def support(model: "LinearModel", point: Floats) -> LPPoint:
+    """The integer variables that are not 0 at a point, by block and key."""
+    found = {}
+    for name, block in model.variables.items():
+        if block.integer:
+            values = point[span_of(block)]
+            used = np.flatnonzero(np.abs(values) > INTEGRALITY_TOLERANCE).tolist()
+            found[name] = {block.index[at]: float(values[at]) for at in used}
+    return found
+
+
+def readable(value: float) -> Fraction | float:
+    """The halves and thirds of a vertex as such, and any other value as it is."""
+    near = Fraction(value).limit_denominator(64)
+    return near if abs(near - value) <= INTEGRALITY_TOLERANCE / 100 else value
+
+
+def is_fractional(value: float) -> bool:
+    return abs(value - round(value)) > INTEGRALITY_TOLERANCE
 
 
 def is_whole(values: Floats) -> bool:

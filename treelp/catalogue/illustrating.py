@@ -1,0 +1,165 @@
+"""The titled scenes of an instance, a result, a check or a classification."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from treelp.catalogue.classifying import Classification
+from treelp.catalogue.pictures.tables import ordered
+from treelp.catalogue.registry import entry_of
+from treelp.catalogue.scenes import Answer, Bars, Curves, Marks, Matrix, Network, Scene, Selection
+from treelp.core.errors import InputError
+from treelp.core.exact import number_text
+from treelp.core.graph import Graph
+from treelp.core.matrix import BinaryMatrix
+from treelp.core.problem import Problem
+from treelp.core.results import Report, Result
+from treelp.core.trace import LPPoint, Steps
+from treelp.models.linear.blocks import member_name
+from treelp.models.linear.solution import is_fractional, readable
+
+MOST_BARS = 40
+
+
+class Panel(NamedTuple):
+    title: str
+    scene: Scene
+
+
+class Sheet(NamedTuple):
+    title: str
+    panels: Sequence[Panel]
+
+
+def sheet_of(item: Any) -> Sheet:
+    if isinstance(item, Classification):
+        return _classified(item)
+    if not isinstance(item, Problem | Result | Report):
+        raise InputError(
+            f"expected an instance, a result, a check or a classification to plot, not {type(item).__name__}"
+        )
+    problem = instance_of(item)
+    if isinstance(item, Report):
+        panels = _checked(problem, item)
+    elif isinstance(item, Result):
+        panels = [*answer_panels(problem, item), *_rounds(item.steps)]
+    else:
+        panels = answer_panels(problem, None)
+    return Sheet(f"{problem.name}: {problem.describe()}", panels)
+
+
+def instance_of(item: Problem | Result | Report) -> Problem:
+    problem = item if isinstance(item, Problem) else item._instance
+    if problem is None:
+        raise InputError("a copied or unpickled result does not hold its instance; solve that again to plot")
+    return problem
+
+
+def short(value: Fraction | float) -> str:
+    """A number for a picture: exact where that is short. A float is the value of an LP's variable."""
+    if isinstance(value, float):
+        return str(near) if isinstance(near := readable(value), Fraction) else f"{value:.3g}"
+    written = number_text(value)
+    if len(written) <= 9:
+        return written
+    return f"~{(Decimal(value.numerator) / value.denominator).normalize():.7g}"
+
+
+def best_run(report: Report) -> Result | None:
+    """The run to show: one with the best value, and of those one with a certificate."""
+    best = [run for run in report.runs if run.objective == report.objective]
+    return max(best, key=lambda run: (run.proof == "certificate", run.status == "optimal"), default=None)
+
+
+def answer_panels(problem: Problem, result: Result | None) -> list[Panel]:
+    answer, title = Answer(), "The instance"
+    if result is not None:
+        answer = Answer(result.solution or {}, result.certificate or {}, result.details)
+        title = "Infeasible" if result.status == "infeasible" else "No solution was found"
+    if result is not None and result.objective is not None:
+        word = "Optimum" if result.status == "optimal" else "Best found"
+        title = f"{word} {short(result.objective)} ({result.method})"
+    scenes = entry_of(problem).picture(problem, answer)
+    return [Panel(scene.title if isinstance(scene, Curves) else title, scene) for scene in scenes]
+
+
+def _checked(problem: Problem, report: Report) -> list[Panel]:
+    solved = answer_panels(problem, best_run(report))
+    relaxed = lp_panels(problem, report.formulation, report.lp_bound, report._lp_point)
+    searches = [table for run in report.runs for table in run.steps]
+    return [*relaxed, *solved, *_rounds([*report.steps, *searches])]
+
+
+def lp_panels(
+    problem: Problem, formulation: str, bound: Fraction | None, point: LPPoint | None
+) -> list[Panel]:
+    """None if there is no point, or no variable that has to be whole."""
+    if bound is None or not point:
+        return []
+    whole = not any(is_fractional(value) for block in point.values() for value in block.values())
+    title = f"LP bound {short(bound)} ({formulation}): {'an integral' if whole else 'a fractional'} vertex"
+    return [Panel(title, point_scene(problem, point))]
+
+
+def point_scene(problem: Problem, point: LPPoint) -> Scene:
+    return entry_of(problem).lp_picture(problem, point) or _variables(point)
+
+
+def _variables(point: LPPoint) -> Bars:
+    values = [(name, key, value) for name, block in point.items() for key, value in block.items()]
+    shown = sorted(values, key=lambda item: not is_fractional(item[2]))[:MOST_BARS]
+    note = "The integer variables that are not 0."
+    if len(shown) < len(values):
+        note = f"{len(shown)} of the {len(values):,} integer variables that are not 0, fractional ones first."
+    names = [member_name(name, key) for name, key, _ in shown]
+    return Bars("variable", names, "value", {"value": [value for *_, value in shown]}, note=note, shares=True)
+
+
+def _rounds(tables: Sequence[Steps]) -> Iterator[Panel]:
+    for table in tables:
+        if table.charted and len(table.steps) > 1:
+            across = table.column(table.columns[0])
+            curves = {
+                name: [point for point in zip(across, table.column(name)) if point[1] is not None]
+                for name in table.charted
+            }
+            yield Panel(table.title, Curves(table.title, table.columns[0], "objective", curves))
+
+
+def _classified(found: Classification) -> Sheet:
+    subject = found._subject
+    if isinstance(subject, Graph):
+        return Sheet(subject.describe().capitalize(), [_graph_panel(subject, found)])
+    if subject is None:
+        raise InputError(
+            "this classification does not hold its matrix or graph; get one from treelp.classify"
+        )
+    return Sheet("A {:,} by {:,} matrix".format(*subject.shape), list(_matrix_panels(subject, found)))
+
+
+def _matrix_panels(matrix: BinaryMatrix, found: Classification) -> Iterator[Panel]:
+    shown: list[Any] = []
+    for test in ("totally_balanced", "balanced", "totally_unimodular"):
+        holds, witness = found.findings.get(test, (None, {}))
+        name = test.replace("_", " ")
+        if holds and test == "totally_balanced":
+            shown.append(None)
+            yield Panel(name.capitalize(), ordered(matrix, True, witness))
+        elif holds is False and (part := (witness["rows"], witness["columns"])) not in shown:
+            shown.append(part)
+            what = f"determinant {witness['determinant']}" if "determinant" in witness else "cycle"
+            yield Panel(f"Not {name}", Matrix(matrix, "with the witness first", *part, marked=what))
+    if not shown:
+        yield Panel("The matrix", Matrix(matrix))
+
+
+def _graph_panel(graph: Graph, found: Classification) -> Panel:
+    for test, (holds, witness) in found.findings.items():
+        if holds is False and (cycle := witness.get("cycle")):
+            edges = dict.fromkeys(zip(cycle, [*cycle[1:], cycle[0]]), 1.0)
+            marked = Selection("cycle", dict.fromkeys(cycle, 1.0), edges)
+            return Panel(f"Not {test.replace('_', ' ')}", Network(graph, lengths=False, selection=marked))
+    order = found.findings.get("chordal", (None, {}))[1].get("order", ())
+    first = [Marks("first in a perfect elimination order", "witness", order[:1])]
+    return Panel("Chordal" if order else "The graph", Network(graph, lengths=False, marks=first))

@@ -1,0 +1,1 @@
+"""The scenes of the problems, by family. Each entry names its own."""

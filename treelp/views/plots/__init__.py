@@ -1,0 +1,1 @@
+"""Scenes, drawn by matplotlib. Only `views.plotting` imports this package, and only when it draws."""

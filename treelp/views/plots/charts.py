@@ -1,0 +1,145 @@
+"""Scenes with two numbered axes: the plane, bars and curves."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from treelp.catalogue.scenes import Bars, Curves, Marks, Plane
+from treelp.models.linear.solution import is_fractional
+from treelp.views.plots.canvas import (
+    BLUE,
+    FONT,
+    GREY,
+    INK,
+    MOST_DETAILED,
+    ORANGE,
+    PALE,
+    POINTER,
+    Canvas,
+    floats,
+    label_text,
+    tint,
+)
+
+MOST_SIDE_BY_SIDE = 80
+_SOLID, _HATCHED = (BLUE, ""), (tint(ORANGE, 0.8), "//")
+
+
+def _numbered(canvas: Canvas, across: str, up: str) -> None:
+    canvas.axes.set_xlabel(across, fontsize=FONT)
+    canvas.axes.set_ylabel(up, fontsize=FONT)
+    canvas.axes.tick_params(labelsize=8)
+    canvas.axes.spines[["top", "right"]].set_visible(False)
+    canvas.axes.grid(color=PALE, lw=0.6)
+    canvas.axes.set_axisbelow(True)
+
+
+def draw_plane(canvas: Canvas, scene: Plane) -> None:
+    _numbered(canvas, "x", "y")
+    places = [floats(marks.places).reshape(-1, 2) for marks in scene.marks]
+    canvas.frame(np.vstack(places), same_scale=True)
+    if scene.areas:
+        style: dict[str, Any] = {
+            "facecolors": [tint(BLUE, 0.45)],
+            "edgecolors": [tint(BLUE, 0.45)],
+            "linewidths": 4,
+        }
+        canvas.axes.add_collection(PolyCollection(list(map(floats, scene.areas)), **style), autolim=False)
+        canvas.swatch(scene.area_meaning, tint(BLUE, 0.45))
+    for rank, ties in enumerate(scene.ties):
+        canvas.ties(ties.meaning, rank, list(map(floats, ties.pairs)))
+    for marks, at in zip(scene.marks, places):
+        canvas.marks(marks.meaning, marks.kind, at)
+        canvas.keep_clear(at[:MOST_DETAILED], 4)
+    for marks, at in reversed(list(zip(scene.marks, places))):
+        _name(canvas, marks, at)
+
+
+def _name(canvas: Canvas, marks: Marks, places: np.ndarray) -> None:
+    labels = [(place, label_text(name)) for place, name in zip(places, marks.names) if name is not None]
+    if marks.kind == "point":
+        canvas.anchors.update({("node", name): place for place, name in zip(places, marks.names)})
+    few = len(labels) <= MOST_DETAILED
+    written = canvas.write_some(
+        labels, MOST_DETAILED if few else 15, 6, force=few, arrowprops=None if few else POINTER
+    )
+    canvas.thinned(written, len(labels), f"marks for '{marks.meaning}'")
+
+
+def draw_bars(canvas: Canvas, scene: Bars) -> None:
+    _numbered(canvas, scene.kind, scene.measure)
+    axes, places = canvas.axes, np.arange(len(scene.labels))
+    spare = max(6 - len(places), 0) / 2
+    axes.xaxis.grid(False)
+    axes.set_xlim(-0.6 - spare, len(places) - 0.4 + spare)
+    canvas.ticks(axes.xaxis, scene.labels, f"{scene.kind}s")
+    canvas.anchors.update({(scene.kind, label): (at, 0) for at, label in enumerate(scene.labels)})
+    canvas.notes += filter(None, [scene.note])
+    if len(places) <= MOST_SIDE_BY_SIDE:
+        _side_by_side(canvas, scene, places)
+    else:
+        _in_strips(canvas, scene, places)
+
+
+def _in_strips(canvas: Canvas, scene: Bars, places: np.ndarray) -> None:
+    """A strip for each series, where bars side by side would be too thin to tell apart."""
+    series = {**scene.bars, **scene.lines}
+    canvas.axes.set(yticks=[], ylabel="")
+    for rank, ((name, values), colour) in enumerate(zip(series.items(), cycle([ORANGE, BLUE, GREY]))):
+        strip = canvas.axes.inset_axes((0, 1 - (rank + 1) / len(series), 1, 0.92 / len(series)))
+        strip.fill_between(places, floats(list(values)), step="mid", color=colour, lw=0)
+        strip.set(xlim=canvas.axes.get_xlim(), xticks=[])
+        strip.set_ylabel(name, fontsize=FONT)
+        strip.tick_params(labelsize=8)
+        strip.spines[["top", "right"]].set_visible(False)
+
+
+def _side_by_side(canvas: Canvas, scene: Bars, places: np.ndarray) -> None:
+    axes, width = canvas.axes, 0.8 / len(scene.bars)
+    for rank, (name, values) in enumerate(scene.bars.items()):
+        left, top = places - 0.4 + rank * width, floats(list(values))
+        bars = np.array([(left, 0 * top), (left, top), (left + width, top), (left + width, 0 * top)])
+        bars = bars.transpose(2, 0, 1)
+        if scene.shares:
+            partly = np.array(list(map(is_fractional, top)), bool)
+            _bars(canvas, "whole", bars[~partly & (top != 0)], _SOLID)
+            _bars(canvas, "fractional", bars[partly], _HATCHED)
+        else:
+            _bars(canvas, name, bars, _SOLID if rank == len(scene.bars) - 1 else _HATCHED)
+    for name, values in scene.lines.items():
+        line: dict[str, Any] = {"color": INK, "lw": 1.3, "marker": "o", "ms": 3.5}
+        axes.plot(places, floats(list(values)), **line)
+        canvas.key(name, ls="-", **line)
+    axes.axhline(0, color=INK, lw=0.6)
+    axes.autoscale_view(scalex=False)
+
+
+def _bars(canvas: Canvas, name: str, corners: np.ndarray, fill: tuple[Any, str]) -> None:
+    colour, hatch = fill
+    if len(corners):
+        style: dict[str, Any] = {"hatch": hatch, "edgecolor": "white", "lw": 0.4}
+        canvas.axes.add_collection(PolyCollection(list(corners), facecolor=colour, **style))
+        canvas.swatch(name, colour, **style)
+
+
+def draw_curves(canvas: Canvas, scene: Curves) -> None:
+    _numbered(canvas, scene.across, scene.up)
+    styles = cycle([(BLUE, "-", "o"), (ORANGE, "--", "s"), (INK, ":", "^")])
+    for (name, points), (colour, dashes, marker) in zip(scene.curves.items(), styles):
+        if points:
+            style: dict[str, Any] = {
+                "color": colour,
+                "ls": dashes,
+                "marker": marker if len(points) <= 60 else "",
+                "ms": 4,
+            }
+            across, up = floats(points).T
+            canvas.axes.step(across, up, where="pre" if scene.leftwards else "post", **style)
+            canvas.key(name, **style)
+            if (across == across.round()).all():
+                canvas.axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    for marks in scene.marks:
+        canvas.marks(marks.meaning, marks.kind, floats(marks.places))

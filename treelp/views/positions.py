@@ -1,0 +1,59 @@
+"""Where the user wants the nodes: an argument, attributes of the graph, or the x,y columns of a table."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from treelp.core.arrays import Floats, first_true
+from treelp.core.errors import InputError
+from treelp.core.graph import Graph
+from treelp.formats.table import has_header, read_table
+from treelp.formats.text import TextFile
+
+_COLUMNS = {name: (name,) for name in ("node", "x", "y")}
+
+
+def has_positions(path: str | PathLike[str]) -> bool:
+    return has_header(TextFile.read(path), _COLUMNS)
+
+
+def read_positions(path: str | PathLike[str]) -> dict[str, Any]:
+    file = TextFile.read(path)
+    if not has_header(file, _COLUMNS):
+        raise InputError(f"{file.name} has no header node,x,y; add those columns to place the nodes")
+    table = read_table(file, _COLUMNS)
+    return dict(zip(table.texts("node"), zip(table.numbers("x"), table.numbers("y"))))
+
+
+def places_of(graph: Graph, positions: Mapping[Any, Any] | None) -> Floats | None:
+    """A row (x, y) for each node, or None if the user gave no places. Places of other nodes do no harm."""
+    positions = _from_attributes(graph) if positions is None else positions
+    if positions is None:
+        return None
+    places = np.full((graph.node_count, 2), np.nan)
+    for label, place in positions.items():
+        if (node := graph.nodes.find(label)) is not None:
+            places[node] = _pair(label, place)
+    if (missing := first_true(np.isnan(places[:, 0]))) is not None:
+        raise InputError(f"node {graph.nodes[missing]!r} has no position; give x and y for every node")
+    return places
+
+
+def _from_attributes(graph: Graph) -> Mapping[Any, Any] | None:
+    """Attributes that only some nodes have were not meant for this picture."""
+    complete = {name: values for name, values in graph.attributes.items() if len(values) == graph.node_count}
+    if "x" in complete and "y" in complete:
+        return {node: (complete["x"][node], complete["y"][node]) for node in complete["x"]}
+    return complete.get("pos")
+
+
+def _pair(label: Any, place: Any) -> Floats:
+    try:
+        pair = np.array(place, float)
+    except (TypeError, ValueError, OverflowError):
+        pair = np.zeros(0)
+    if pair.shape != (2,) or not (np.abs(pair) < 1e150).all():
+        raise InputError(f"the position of node {label!r} is {place!r:.60}; give two finite numbers (x, y)")
+    return pair
