@@ -1,7 +1,7 @@
 """Commands of the form `treelp VERB PROBLEM FILE [options]`, whose options come from the catalogue."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,15 +17,17 @@ from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.formats.contents import Locator, place_of
 from treelp.formats.loading import load
-from treelp.formats.readers import FORMATS
+from treelp.formats.readers import FORMAT_NAMES
+from treelp.formats.reading import READING_OPTIONS, Reading
 from treelp.formats.text import TextFile
 from treelp.views.terminal import console, say, sentence
-
-_FORMAT_NAMES = ", ".join(dict.fromkeys(known.name for known in FORMATS))
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 FormulationName = Annotated[
     str | None, typer.Option("--formulation", metavar="NAME", help="The ILP's formulation.")
+]
+FormatName = Annotated[
+    str | None, typer.Option("--format", metavar="NAME", help=f"FILE's format: {', '.join(FORMAT_NAMES)}.")
 ]
 Backend = Annotated[str | None, typer.Option("--backend", metavar="NAME", help="highs, pyomo or pulp.")]
 
@@ -39,9 +41,11 @@ class Request:
     format: str | None
     options: Mapping[str, Any]
     method_options: Mapping[str, Any]
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
     def load(self) -> "Loaded":
-        return Loaded(*load(self.entry, TextFile.read(self.file), self.format, self.options), self.file)
+        file = TextFile.read(self.file, Reading.of(self.reading))
+        return Loaded(*load(self.entry, file, self.format, self.options), self.file)
 
     def require_output(self, output: Path, suffixes: Sequence[str]) -> None:
         """Refuse, before the work, an output that cannot be written or would replace an input."""
@@ -81,26 +85,41 @@ def add_per_problem(app: typer.Typer, name: str, verb: Callable[..., None]) -> N
 
 def _command(entry: Entry[Any], verb: Callable[..., None]) -> Any:
     def callback(file: str, format: str | None, **values: Any) -> None:
-        options, method_options = (
-            {o.name: values.pop(o.name) for o in part} for part in (entry.options, entry.method_options)
+        options, method_options, reading = (
+            {option.name: values.pop(option.name) for option in part}
+            for part in (entry.options, entry.method_options, READING_OPTIONS)
         )
-        verb(Request(entry, file, format, options, method_options), **values)
+        verb(Request(entry, file, format, options, method_options, reading), **values)
 
     file = Annotated[
         str, typer.Argument(metavar="FILE", help=sentence(f"{entry.input}; or a saved instance"))
     ]
-    format_name = Annotated[str | None, typer.Option(metavar="NAME", help=f"FILE's format: {_FORMAT_NAMES}.")]
     parameters = [
         Parameter("file", Parameter.KEYWORD_ONLY, annotation=file),
         *map(_parameter, (*entry.options, *entry.method_options)),
-        Parameter("format", Parameter.KEYWORD_ONLY, default=None, annotation=format_name),
         *(own.replace(kind=Parameter.KEYWORD_ONLY) for own in list(signature(verb).parameters.values())[1:]),
     ]
-    callback.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
-    callback.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    _declare(callback, [*parameters, *_reading_parameters()])
     single = typer.Typer(add_completion=False, rich_markup_mode=None)
     single.command(entry.name, help=sentence(entry.summary))(callback)
     return typer.main.get_command(single)
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command that ends in `**reading` the option --format and those that settle ambiguities."""
+    own = [each for each in signature(command).parameters.values() if each.kind != Parameter.VAR_KEYWORD]
+    _declare(command, [*own, *_reading_parameters()])
+    return command
+
+
+def _reading_parameters() -> list[Parameter]:
+    format_name = Parameter("format", Parameter.KEYWORD_ONLY, default=None, annotation=FormatName)
+    return [format_name, *map(_parameter, READING_OPTIONS)]
+
+
+def _declare(command: Callable[..., None], parameters: list[Parameter]) -> None:
+    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
 
 
 def _parameter(option: Option) -> Parameter:

@@ -10,10 +10,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.errors import InputError
-
-# Far beyond any measurement, and small enough that 10**exponent is instant.
-MAX_DIGITS = 1000
-MAX_EXPONENT = 1000
+from treelp.core.limits import LARGEST_EXPONENT, MOST_DIGITS
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
@@ -33,12 +30,14 @@ def ratio_of(value: Any) -> tuple[int, int]:
         return int(value.numerator), int(value.denominator)
     if isinstance(value, float | np.floating | Decimal):
         return _ratio_of_text(str(value))
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return ratio_of(value[()])
     raise ValueError(f"is {_shown(value)}, which is not a number")
 
 
 def _ratio_of_text(text: str) -> tuple[int, int]:
-    if len(text) > MAX_DIGITS:
-        raise ValueError(f"has more than {MAX_DIGITS} digits; round it")
+    if len(text) > MOST_DIGITS:
+        raise ValueError(f"has more than {MOST_DIGITS} digits; round it")
     whole, _, decimals = text.partition(".")
     digits = whole + decimals
     if digits.isascii() and digits.isdigit():
@@ -46,8 +45,10 @@ def _ratio_of_text(text: str) -> tuple[int, int]:
     text = text.strip().replace("\N{MINUS SIGN}", "-")
     if match := _DECIMAL.fullmatch(text):
         sign, whole, decimals, exponent = match.groups("")
-        if abs(int(exponent or 0)) > MAX_EXPONENT:
-            raise ValueError(f"is {_shown(text)}, with an exponent beyond {MAX_EXPONENT}; rescale the data")
+        if abs(int(exponent or 0)) > LARGEST_EXPONENT:
+            raise ValueError(
+                f"is {_shown(text)}, with an exponent beyond {LARGEST_EXPONENT}; rescale the data"
+            )
         shift = int(exponent or 0) - len(decimals)
         return int(sign + whole + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0)
     if (match := _RATIO.fullmatch(text)) and int(match[2]):
@@ -105,9 +106,14 @@ def number_text(value: Fraction | int | float) -> str:
     number = value if isinstance(value, Fraction) else exact(value)
     denominator = number.denominator
     if denominator == 1:
-        return str(number.numerator)
+        return _digits(number.numerator)
     places = denominator.bit_length()
     if pow(10, places, denominator):
-        return str(number)
-    digits = str(abs(number.numerator) * 10**places // denominator).rjust(places + 1, "0")
+        return f"{_digits(number.numerator)}/{_digits(denominator)}"
+    digits = _digits(abs(number.numerator) * 10**places // denominator).rjust(places + 1, "0")
     return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def _digits(integer: int) -> str:
+    """`str` refuses an integer of more than 4,300 digits, which products of long numbers reach."""
+    return str(integer) if integer.bit_length() < 2000 else str(Decimal(integer))

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from treelp.core.arrays import Indices, first_true, frozen, group_by
+from treelp.core.arrays import Indices, Mask, first_true, frozen, group_by, inverse_of
 from treelp.core.errors import Culprit, InputError, counted, listing
 from treelp.core.exact import is_number, number_text
+from treelp.core.frames import frame_edges, is_frame, plain_values, whole_if_possible
+from treelp.core.headers import LENGTH_NAMES
 from treelp.core.labels import Labels, as_label
+from treelp.core.matrix import sparse_entries
 from treelp.core.numbers import Numbers
-
-LENGTH_NAMES = ("length", "weight", "cost")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,9 +44,15 @@ class Graph:
     def of(cls, given: Any, length: str | None = None) -> "Graph":
         """From a networkx graph, edges `(u, v)` or `(u, v, length)`, or `{"nodes": ..., "edges": ...}`.
 
-        `length` names the networkx edge attribute. By default it is the first of "length", "weight" and
-        "cost" that any edge has; with none of them every edge has length 1.
+        Or from a data frame with the columns from and to, or a square scipy sparse matrix of lengths.
+
+        `length` names the edge attribute or the column. By default it is the first of "length", "weight",
+        "cost" and "distance" that any edge has; with none of them every edge has length 1.
         """
+        if is_frame(given):
+            return cls._from_edges(frame_edges(given, length))
+        if hasattr(given, "tocsr"):
+            return cls._from_sparse(given)
         given = getattr(given, "graph", given) if not hasattr(given, "edges") else given
         if isinstance(given, Graph):
             return given
@@ -87,7 +94,10 @@ class Graph:
     def _from_edges(
         cls, edges: Any, nodes: Iterable[Hashable] = (), attributes: Mapping[str, Any] | None = None
     ) -> "Graph":
-        rows = edges.tolist() if isinstance(edges, np.ndarray) else list(edges)
+        rows = (
+            [_edge_of(row) for row in plain_values(edges)] if isinstance(edges, np.ndarray) else list(edges)
+        )
+        rows = [_edge_of(plain_values(row)) if isinstance(row, np.ndarray) else row for row in rows]
         for number, row in enumerate(rows):
             if isinstance(row, str) or not isinstance(row, Sequence) or len(row) not in (2, 3):
                 raise InputError(f"edge {number + 1} is {row!r}; write (u, v) or (u, v, length)")
@@ -103,6 +113,14 @@ class Graph:
         )
         tails, heads = np.array(ends[::2], np.int64), np.array(ends[1::2], np.int64)
         return cls(Labels(position, "node"), tails, heads, lengths, attributes or {})
+
+    @classmethod
+    def _from_sparse(cls, matrix: Any) -> "Graph":
+        (height, width), tails, heads, lengths = sparse_entries(matrix)
+        if height != width:
+            raise InputError(f"the matrix is {height} by {width}; a graph needs a row and a column a node")
+        arcs = cls.from_arrays(tails, heads, lengths, height)
+        return arcs.with_edges(~arcs.mirrored() & (tails != heads))
 
     @classmethod
     def _from_networkx(cls, graph: Any, length: str | None) -> "Graph":
@@ -150,12 +168,24 @@ class Graph:
         """The same nodes with only these edges."""
         return Graph(self.nodes, self.tails[edges], self.heads[edges], self.lengths.take(edges))
 
+    def pair_codes(self) -> Indices:
+        """A number for each edge, the same for those that join the same two nodes."""
+        return np.minimum(self.tails, self.heads) * self.node_count + np.maximum(self.tails, self.heads)
+
+    def mirrored(self) -> Mask:
+        """The edges that repeat an earlier one backwards, with its length, as lists of arcs do."""
+        pairs, lengths = self.pair_codes(), self.lengths.scaled
+        order = np.lexsort((np.unique(lengths, return_inverse=True)[1], pairs))
+        opens = np.ones(self.edge_count, bool)
+        opens[1:] = (np.diff(pairs[order]) != 0) | (lengths[order[1:]] != lengths[order[:-1]])
+        earliest = order[opens][np.cumsum(opens) - 1]
+        return (self.tails[order] != self.tails[earliest])[inverse_of(order)]
+
     @cached_property
     def simple(self) -> "Graph":
         """The graph without loops, and with only the shortest of parallel edges."""
-        pair = np.minimum(self.tails, self.heads) * self.node_count + np.maximum(self.tails, self.heads)
         by_length = np.argsort(self.lengths.scaled, kind="stable")
-        kept = np.sort(by_length[np.unique(pair[by_length], return_index=True)[1]])
+        kept = np.sort(by_length[np.unique(self.pair_codes()[by_length], return_index=True)[1]])
         return self.with_edges(kept[self.tails[kept] != self.heads[kept]])
 
     def neighbours(self, node: int) -> Indices:
@@ -210,3 +240,8 @@ class Graph:
         graph.add_nodes_from(self.nodes)
         graph.add_weighted_edges_from(rows, weight="length")
         return graph
+
+
+def _edge_of(row: Any) -> Any:
+    """A row of an array, where one fractional length has made floats of the ends too."""
+    return [*map(whole_if_possible, row[:2]), *row[2:]] if isinstance(row, list) else row

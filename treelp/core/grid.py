@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from treelp.core.errors import InputError
+from treelp.core.frames import is_frame, plain_values
 from treelp.core.graph import Graph
 
 
 def grid_cells(rows: Any) -> dict[tuple[int, int], Any]:
     """The entries by (row, column), counted from 1. None and NaN are holes."""
-    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    rows = rows.to_numpy() if is_frame(rows) else rows
+    rows = plain_values(rows) if isinstance(rows, np.ndarray) else rows
     if (
         isinstance(rows, str)
         or not np.iterable(rows)
@@ -22,7 +24,7 @@ def grid_cells(rows: Any) -> dict[tuple[int, int], Any]:
         (row, column): entry
         for row, entries in enumerate(rows, 1)
         for column, entry in enumerate(entries, 1)
-        if entry is not None and not (isinstance(entry, float) and math.isnan(entry))
+        if entry is not None and not (isinstance(entry, float | np.floating) and math.isnan(entry))
     }
 
 

@@ -1,5 +1,7 @@
 """The user's names for nodes, rows and other items, and numbers keyed by them."""
 
+import re
+import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -11,12 +13,27 @@ from treelp.core.arrays import Indices, first_true
 from treelp.core.data import FrozenMap
 from treelp.core.errors import Culprit, InputError
 from treelp.core.exact import number_text
+from treelp.core.frames import frame_pairs, is_frame
 from treelp.core.numbers import Numbers
+
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def as_label(value: Any) -> Any:
-    """A label as it was before JSON turned its tuples into lists."""
-    return tuple(map(as_label, value)) if type(value) is list else value
+    """A label as it was before JSON turned its tuples into lists, or numpy wrapped it."""
+    if type(value) is list:
+        return tuple(map(as_label, value))
+    return value.item() if isinstance(value, np.number | np.str_) else value
+
+
+def _as_labels(values: Iterable[Any]) -> tuple[Hashable, ...]:
+    listed = tuple(values)
+    return listed if set(map(type, listed)) <= {str, int} else tuple(map(as_label, listed))
+
+
+def _text(label: Any) -> str:
+    """One system stores an accent with its letter, another after it."""
+    return unicodedata.normalize("NFC", str(label))
 
 
 class Labels(Sequence[Hashable]):
@@ -31,9 +48,7 @@ class Labels(Sequence[Hashable]):
             labels = labels._items
         elif isinstance(labels, np.ndarray):
             labels = labels.tolist()
-        self._items: Sequence[Hashable] = (
-            labels if isinstance(labels, range) else tuple(map(as_label, labels))
-        )
+        self._items: Sequence[Hashable] = labels if isinstance(labels, range) else _as_labels(labels)
         if not isinstance(labels, range) and len(self._positions) < len(self._items):
             label = next(item for at, item in enumerate(self._items) if self._positions[item] != at)
             raise InputError(
@@ -65,17 +80,18 @@ class Labels(Sequence[Hashable]):
 
     @cached_property
     def _positions_by_text(self) -> dict[str, int]:
-        return {str(label): position for position, label in enumerate(self._items)}
+        return {_text(label): position for position, label in enumerate(self._items)}
 
     def find(self, label: Any) -> int | None:
-        if isinstance(self._items, range) and type(label) is int:
-            return self._items.index(label) if label in self._items else None
         label = as_label(label)
+        if isinstance(self._items, range) and type(label) in (int, str):
+            number = label if type(label) is int else int(label) if _WHOLE.fullmatch(label) else None
+            return self._items.index(number) if number is not None and number in self._items else None
         try:
             position = self._positions.get(label)
         except TypeError:
             return None
-        return self._positions_by_text.get(str(label)) if position is None else position
+        return self._positions_by_text.get(_text(label)) if position is None else position
 
     def position(self, label: Any, where: str, culprit: Culprit | None = None) -> int:
         """The position of a label that `where` names."""
@@ -92,7 +108,7 @@ class Labels(Sequence[Hashable]):
         if isinstance(items, range) and items.step == 1 and set(map(type, listed)) == {int}:
             if min(listed) >= items.start and max(listed) < items.stop:
                 return np.array(listed, np.int64) - items.start
-        else:
+        elif not isinstance(items, range):
             try:
                 return np.array([self._positions[label] for label in listed], np.int64)
             except (KeyError, TypeError):
@@ -116,7 +132,7 @@ class Labels(Sequence[Hashable]):
         nonnegative: bool = False,
         integer: bool = False,
     ) -> Numbers:
-        """One exact number a label, from a single value, a mapping by label, or a sequence in order.
+        """One exact number a label, from a single value, a mapping or data frame, or a sequence in order.
 
         `default` stands in for None and for labels that a mapping leaves out.
         """
@@ -125,8 +141,12 @@ class Labels(Sequence[Hashable]):
             return f"the {name} of {self.kind} {self[position]!r}"
 
         given = default if given is None else given
-        if hasattr(given, "items"):
-            given = self._in_order(dict(given.items()), name, default)
+        if is_frame(given):
+            given = self._in_order(frame_pairs(given, self.kind, name), name, default)
+        elif hasattr(given, "dtype") and hasattr(given, "items"):  # a series, whose items widen a float32
+            given = self._in_order(list(zip(given.index, given.to_numpy())), name, default)
+        elif hasattr(given, "items"):
+            given = self._in_order(list(given.items()), name, default)
         if isinstance(given, str) or not np.iterable(given):
             single = Numbers.of([given], lambda _: f"the {name}", allow_infinite=allow_infinite)
             values = single.take(np.zeros(len(self), np.int64))
@@ -148,9 +168,12 @@ class Labels(Sequence[Hashable]):
             )
         return values
 
-    def _in_order(self, given: Mapping[Any, Any], name: str, default: Any) -> list[Any]:
+    def _in_order(self, given: list[tuple[Any, Any]], name: str, default: Any) -> list[Any]:
+        positions = self.positions([label for label, _ in given], f"the {name}")
+        if (twice := first_true(np.bincount(positions) > 1)) is not None:
+            raise InputError(f"{self.kind} {self[twice]!r} has two values of {name}; keep one")
         values = [default] * len(self)
-        for position, value in zip(self.positions(given, f"the {name}").tolist(), given.values()):
+        for position, (_, value) in zip(positions.tolist(), given):
             values[position] = value
         missing = first_true([value is None for value in values])
         if missing is not None:

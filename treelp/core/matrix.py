@@ -10,8 +10,10 @@ import numpy as np
 
 from treelp.core.arrays import Indices, first_true, frozen, owners_of, starts_of
 from treelp.core.errors import Culprit, InputError
+from treelp.core.frames import is_frame
 from treelp.core.kernels import kernel, run
 from treelp.core.labels import Labels
+from treelp.core.limits import LARGEST_SIZE
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,10 +27,10 @@ class BinaryMatrix:
 
     @classmethod
     def of(cls, given: Any) -> "BinaryMatrix":
-        """From a dense or scipy sparse matrix, numbered from 0, or a mapping from columns to their rows."""
+        """From a dense or scipy sparse matrix, a data frame, or a mapping from columns to their rows."""
         if isinstance(given, BinaryMatrix):
             return given
-        if isinstance(given, Mapping):
+        if isinstance(given, Mapping) and not hasattr(given, "tocsr"):  # a dok_array is a dict too
             if set(given) == {"rows", "columns", "ones"}:
                 columns = Labels(given["columns"], "column")
                 return cls.from_lists(Labels(given["rows"], "row"), columns, given["ones"])
@@ -36,20 +38,18 @@ class BinaryMatrix:
             rows = Labels(_in_natural_order(chain.from_iterable(sets)), "row")
             return cls.from_lists(Labels(given, "column"), rows, sets).transposed
         if hasattr(given, "tocsr"):
-            sparse = given.tocsr(copy=True)
-            sparse.sum_duplicates()
-            shape, at_rows, at_columns = sparse.shape, owners_of(sparse.indptr), sparse.indices
-            values = sparse.data
+            shape, at_rows, at_columns, values = sparse_entries(given)
         else:
-            dense = _dense(given)
+            dense = _dense(given.to_numpy(na_value=np.nan, dtype=object) if hasattr(given, "iloc") else given)
             shape, (at_rows, at_columns) = dense.shape, np.nonzero(dense != 0)
             values = dense[at_rows, at_columns]
+        rows = Labels(given.index if hasattr(given, "iloc") else range(shape[0]), "row")
+        columns = Labels(given.columns if is_frame(given) else range(shape[1]), "column")
         if (wrong := first_true((values != 0) & (values != 1))) is not None:
             raise InputError(
-                f"the entry in row {at_rows[wrong]}, column {at_columns[wrong]} is {values[wrong]}; "
-                "every entry must be the number 0 or 1"
+                f"the entry in row {rows[at_rows[wrong]]!r}, column {columns[at_columns[wrong]]!r} is "
+                f"{values[wrong]}; every entry must be the number 0 or 1"
             )
-        rows, columns = Labels(range(shape[0]), "row"), Labels(range(shape[1]), "column")
         return cls.from_pairs(rows, columns, at_rows[values == 1], at_columns[values == 1])
 
     @classmethod
@@ -133,6 +133,18 @@ def transpose(starts: Indices, entries: Indices, order: Indices, width: int) -> 
             new_entries[free[entries[at]]] = place
             free[entries[at]] += 1
     return new_starts, new_entries
+
+
+def sparse_entries(matrix: Any) -> tuple[tuple[int, int], Indices, Indices, Any]:
+    """The shape of a scipy sparse matrix, and the rows, columns and values of what it stores."""
+    if len(matrix.shape) != 2 or max(matrix.shape) > max(LARGEST_SIZE, matrix.nnz):
+        raise InputError(
+            f"the sparse matrix has the shape {matrix.shape}; give one of two dimensions, and drop its "
+            f"empty rows and columns if there are more than {LARGEST_SIZE:,}"
+        )
+    rows = matrix.tocsr(copy=True)
+    rows.sum_duplicates()
+    return rows.shape, owners_of(rows.indptr), rows.indices, rows.data
 
 
 def _members(items: Any, owner: str) -> list[Any]:

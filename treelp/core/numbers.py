@@ -1,6 +1,7 @@
 """Vectors of exact numbers, held as integers over one common denominator."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -12,9 +13,11 @@ from treelp.core.arrays import Floats, Mask, Values, first_true, frozen
 from treelp.core.errors import Culprit, InputError
 from treelp.core.exact import number_text, ratio_of
 from treelp.core.kernels import current_mode
+from treelp.core.limits import MOST_SCALING_BYTES
 
 # Half the range of int64: the sum or difference of two values within it still fits.
 INT64_SAFE = 2**62
+_SHORT_DECIMALS = re.compile(r"(?:-?[0-9]{1,15}+(?:\.[0-9]{1,15}+)?+ )*+")
 
 
 class Numbers(Sequence[Fraction]):
@@ -44,8 +47,10 @@ class Numbers(Sequence[Fraction]):
         """Read numbers or their text. `name(i)` and `kind` identify a bad entry in the error."""
         if isinstance(values, Numbers):
             numbers = values
-        elif isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "ib":
+        elif isinstance(values, np.ndarray) and values.ndim == 1 and _fits_safely(values):
             numbers = cls(values.astype(np.int64))
+        elif (short := _short_decimals(values)) is not None:
+            numbers = short
         else:
             numbers = cls._parse(values, name, kind)
         if not allow_infinite and (position := first_true(numbers.infinite)) is not None:
@@ -61,7 +66,16 @@ class Numbers(Sequence[Fraction]):
         except ValueError as error:
             raise InputError(f"{name(len(ratios))} {error}", Culprit(kind, len(ratios))) from None
         denominators = {denominator for _, denominator in ratios} - {0}
-        scale = math.lcm(*denominators)
+        scale = 1
+        for denominator in denominators:
+            scale = math.lcm(scale, denominator)
+            if scale.bit_length() * len(ratios) > 8 * MOST_SCALING_BYTES:
+                at = max(range(len(ratios)), key=lambda position: ratios[position][1])
+                raise InputError(
+                    f"{name(at)} and the others need more than {MOST_SCALING_BYTES >> 20} MiB over their "
+                    "common denominator; round them to decimals",
+                    Culprit(kind, at),
+                )
         factor = {denominator: scale // denominator for denominator in denominators} | {0: 0}
         scaled = [numerator * factor[denominator] for numerator, denominator in ratios]
         common = math.gcd(scale, *scaled) if scale > 1 else 1
@@ -184,6 +198,29 @@ def on_common_scale(*vectors: Numbers) -> list[Numbers]:
     """The vectors over one denominator, so that their scaled values can be added and compared."""
     scale = math.lcm(*(vector.scale for vector in vectors))
     return [vector.rescaled(scale) for vector in vectors]
+
+
+def _fits_safely(array: Values) -> bool:
+    if array.dtype.kind not in "iub":
+        return False
+    return int(array.min(initial=0)) > -INT64_SAFE and int(array.max(initial=0)) < INT64_SAFE
+
+
+def _short_decimals(texts: Any) -> Numbers | None:
+    """A long column of plain decimals, read all at once; None for anything else."""
+    if not isinstance(texts, list) or len(texts) < 100 or set(map(type, texts)) != {str}:
+        return None
+    joined = " ".join(texts) + " "
+    if joined.count(" ") != len(texts) or not _SHORT_DECIMALS.fullmatch(joined):
+        return None
+    scale = 10 ** max(map(len, re.findall(r"\.([0-9]+)", joined)), default=0)
+    nearly = np.fromiter(map(float, texts), np.float64, len(texts)) * scale
+    # Below 2**50, the two roundings together move a value by at most a quarter.
+    if np.abs(nearly).max() >= 2**50:
+        return None
+    scaled = np.rint(nearly).astype(np.int64)
+    common = math.gcd(scale, int(np.gcd.reduce(scaled)))
+    return Numbers(scaled // common, scale // common)
 
 
 def _integer_array(values: Any) -> Values:

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from treelp.core.arrays import Indices
 from treelp.core.errors import Culprit, InputError
 from treelp.core.graph import Graph
 from treelp.core.matrix import BinaryMatrix
@@ -20,7 +23,21 @@ class Contents:
     subtrees: dict[Any, list[Any]] | None = None
     # What the file says in place of an option, by the option's name.
     options: dict[str, Any] = field(default_factory=dict)
+    # What it says in place of columns of --nodes: by the attribute's name, then by the node's position.
+    node_values: dict[str, dict[int, Any]] = field(default_factory=dict)
     locators: dict[str, Locator] = field(default_factory=dict)
+
+    def with_edges(self, edges: Indices) -> "Contents":
+        """Only these edges, each still traced to its line."""
+        assert self.graph is not None
+        place = self.locators["edge"]
+        locators = {**self.locators, "edge": lambda edge: place(int(edges[edge]))}
+        return replace(self, graph=self.graph.with_edges(edges), locators=locators)
+
+    def without_mirrored_edges(self) -> "Contents":
+        """An arc and its reverse, of one length, are one edge."""
+        assert self.graph is not None
+        return self.with_edges(np.flatnonzero(~self.graph.mirrored()))
 
 
 def place_of(culprit: Culprit | None, locators: Mapping[str, Locator]) -> str | None:

@@ -1,8 +1,8 @@
 """`read`: from files and options to an instance."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import fields
-from os import PathLike
 from typing import Any
 
 from treelp.catalogue.entry import Entry
@@ -10,17 +10,28 @@ from treelp.catalogue.registry import entry_named
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.problem import Problem
 from treelp.formats.contents import Locator, located
+from treelp.formats.json_objects import json_object
+from treelp.formats.node_link import is_node_link
+from treelp.formats.readers import is_json
+from treelp.formats.reading import READING_OPTIONS, Reading
 from treelp.formats.source import FileSource
 from treelp.formats.stored import read_instance
 from treelp.formats.text import TextFile
 
+# How `save` starts a file, which spares parsing it twice.
+_INSTANCE_START = re.compile(r'\s*\{\s*"format_version"')
 
-def read(problem: str, path: str | PathLike[str], *, format: str | None = None, **options: Any) -> Problem:
+
+def read(problem: str, path: Any, *, format: str | None = None, **options: Any) -> Problem:
     """Read an instance as the command line does: `read("k-tree", "edges.csv", k=40, nodes="nodes.csv")`.
 
-    The options are those of `treelp problems PROBLEM`, with underscores for hyphens.
+    The options are those of `treelp problems PROBLEM`, with underscores for hyphens, and those that settle
+    what a file leaves open: `sheet`, `encoding`, `decimal`, `header`, `columns`, `length_column`,
+    `duplicates` and `tree_number`. A data frame may stand for any table.
     """
-    return load(entry_named(problem), TextFile.read(path), format, options)[0]
+    entry = entry_named(problem)
+    reading = {option.name: options.pop(option.name, None) for option in READING_OPTIONS}
+    return load(entry, TextFile.read(path, Reading.of(reading)), format, options)[0]
 
 
 def load(
@@ -30,14 +41,28 @@ def load(
     declared = [option.name for option in entry.options]
     for name in options:
         if name not in declared:
-            raise unknown_choice(f"{entry.name} option", name, declared)
+            known = [*declared, *(option.name for option in READING_OPTIONS)]
+            raise unknown_choice(f"{entry.name} option", name, known)
     given = {name: value for name, value in options.items() if value is not None and value is not False}
-    if format_name == "json" or (format_name is None and file.text.lstrip().startswith("{")):
+    if holds_instance(file, format_name):
         _require_fields(entry, given)
+        if file.reading.columns or file.reading.duplicates:
+            raise InputError(
+                "options for columns and duplicates cannot change a saved instance; leave them out"
+            )
         return read_instance(file, entry.name, given), {}
     source = FileSource(entry, file, format_name, given)
     with located(source.locators):
-        return entry.load(source), source.locators
+        problem = entry.load(source)
+    file.reading.require_columns_found()
+    return problem, source.locators
+
+
+def holds_instance(file: TextFile, format_name: str | None) -> bool:
+    """Whether this is treelp's own JSON, not a node-link graph."""
+    if format_name not in (None, "json") or not (format_name or is_json(file)):
+        return False
+    return _INSTANCE_START.match(file.text) is not None or not is_node_link(json_object(file))
 
 
 def _require_fields(entry: Entry[Any], given: Mapping[str, Any]) -> None:

@@ -1,63 +1,149 @@
 """The known formats, and telling which one a file has."""
 
+import re
 from collections.abc import Callable
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from treelp.core.errors import unknown_choice
+from treelp.formats import dimacs, sparse
 from treelp.formats.contents import Contents
 from treelp.formats.decompositions import read_td
-from treelp.formats.matrices import read_cmr_dense, read_matrix_table, read_orlib
+from treelp.formats.graphml import read_graphml
+from treelp.formats.matrices import read_matrix_table, read_orlib
 from treelp.formats.networks import read_edge_table, read_kctlib, read_tuwien
+from treelp.formats.newick import read_newick
+from treelp.formats.node_link import read_node_link
 from treelp.formats.steinlib import read_stp
 from treelp.formats.text import TextFile
+from treelp.formats.tokens import is_integer_in
 
 Holds = Literal["network", "matrix"]
+TABLE = "csv"
+
+_NEWICK_START = re.compile(r"\s*+(?:\[[^\]]*+\]\s*+)*+\(")
+_NEWICK_END = re.compile(r"\)[^(),;\n]*+\s*+;\s*+(?:\[[^\]]*+\]\s*+)*+$")
 
 
 class Format(NamedTuple):
     name: str
     holds: Holds
     read: Callable[[TextFile], Contents]
-    # Whether the file's name or its first lines, split into words, leave no doubt.
-    shows: Callable[[str, list[list[str]]], bool]
+    # Whether the text leaves no doubt. That counts for more than the name's ending.
+    shows: Callable[[TextFile], bool]
+    endings: tuple[str, ...] = ()
 
 
-def _has_layout(lines: list[list[str]], counts: int, fields: int) -> bool:
+def _opening(file: TextFile, count: int, comment: str | None = None) -> list[list[str]]:
+    """The first few words of each of the first lines, in lower case."""
+    lines = (line[:200].lower().split() for line in file.lines())
+    return list(islice((words for words in lines if words and words[0] != comment), count))
+
+
+def _has_layout(file: TextFile, counts: int, fields: int) -> bool:
     """Some lines of one whole number each, and then a line of `fields` words."""
+    lines = _opening(file, counts + 1)
     heads = all(len(words) == 1 and words[0].isdigit() for words in lines[:counts])
     return heads and len(lines) > counts and len(lines[counts]) == fields
 
 
-def _is_td(name: str, lines: list[list[str]]) -> bool:
-    return name.endswith(".td") or any(words[:2] == ["s", "td"] and len(words) == 5 for words in lines)
+def _is_td(file: TextFile) -> bool:
+    return any(words[:2] == ["s", "td"] and len(words) == 5 for words in _opening(file, 1, "c"))
 
 
-def _is_stp(name: str, lines: list[list[str]]) -> bool:
-    return name.endswith(".stp") or any(words[0].lower() in ("33d32945", "section") for words in lines[:1])
+def _is_dimacs(file: TextFile) -> bool:
+    first = _opening(file, 1, "c")
+    return any(len(words) == 4 and words[0] == "p" and words[1] in dimacs.KINDS for words in first)
+
+
+def _is_stp(file: TextFile) -> bool:
+    openings = (["33d32945", "stp"], ["section", "graph"], ["section", "comment"], ["section", "comments"])
+    return any(words[:2] in openings or words == ["33d32945"] for words in _opening(file, 1))
+
+
+def _is_market(file: TextFile) -> bool:
+    return any(words[0] == sparse.BANNER for words in _opening(file, 1))
+
+
+def _is_graphml(file: TextFile) -> bool:
+    return re.match(r"\s*+<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)", file.text) is not None
+
+
+def _is_newick(file: TextFile) -> bool:
+    return bool(_NEWICK_START.match(file.text) and _NEWICK_END.search(file.text[-4096:]))
+
+
+def is_json(file: TextFile) -> bool:
+    return re.match(r"\s*+\{", file.text) is not None
+
+
+def _sizes(file: TextFile, count: int) -> list[int] | None:
+    """The sizes on the first line, if there are that many and they cannot be a row of a 0/1 grid."""
+    for words in _opening(file, 1):
+        if len(words) == count and all(is_integer_in(word, 0, 10**18) for word in words):
+            return list(map(int, words)) if max(map(int, words)) > 1 else None
+    return None
+
+
+def _has_rows(file: TextFile, height: int, width: int) -> bool:
+    widths = [width for line in file.lines() if (width := len(line.split()))][1:]
+    return len(widths) == height and set(widths) <= {width}
+
+
+def _is_cmr_dense(file: TextFile) -> bool:
+    return (sizes := _sizes(file, 2)) is not None and _has_rows(file, *sizes)
+
+
+def _is_cmr_sparse(file: TextFile) -> bool:
+    return (sizes := _sizes(file, 3)) is not None and _has_rows(file, sizes[2], 3)
+
+
+def _is_orlib(file: TextFile) -> bool:
+    """Whether the counts of the rows lead exactly to the end of the file."""
+    if (sizes := _sizes(file, 2)) is None:
+        return False
+    words, position = file.text.split(), 2 + sizes[1]
+    for _ in range(sizes[0]):
+        if position >= len(words) or not is_integer_in(words[position], 0, sizes[1]):
+            return False
+        position += 1 + int(words[position])
+    return position == len(words)
 
 
 FORMATS = (
-    Format("td", "network", read_td, _is_td),
-    Format("stp", "network", read_stp, _is_stp),
-    Format("tuwien", "network", read_tuwien, lambda _, lines: _has_layout(lines, 2, 4)),
-    Format("kctlib", "network", read_kctlib, lambda _, lines: _has_layout(lines, 3, 3)),
-    Format("csv", "network", read_edge_table, lambda *_: True),
-    Format("orlib", "matrix", read_orlib, lambda *_: False),
-    Format("cmr-dense", "matrix", read_cmr_dense, lambda name, _: name.endswith(".dense")),
-    Format("csv", "matrix", read_matrix_table, lambda *_: True),
+    Format(TABLE, "network", read_edge_table, lambda file: not file.is_text),
+    Format("td", "network", read_td, _is_td, (".td",)),
+    Format("stp", "network", read_stp, _is_stp, (".stp",)),
+    Format("tuwien", "network", read_tuwien, lambda file: _has_layout(file, 2, 4)),
+    Format("kctlib", "network", read_kctlib, lambda file: _has_layout(file, 3, 3)),
+    Format("newick", "network", read_newick, _is_newick, (".newick", ".nwk", ".tre")),
+    Format("graphml", "network", read_graphml, _is_graphml, (".graphml",)),
+    Format("node-link", "network", read_node_link, is_json),
+    Format("dimacs", "network", dimacs.read_dimacs, _is_dimacs, (".dimacs", ".col", ".clq", ".gr")),
+    Format("matrix-market", "network", sparse.read_market_graph, _is_market, (".mtx",)),
+    Format(TABLE, "matrix", read_matrix_table, lambda file: not file.is_text),
+    Format("matrix-market", "matrix", sparse.read_market_matrix, _is_market, (".mtx",)),
+    Format("cmr-dense", "matrix", sparse.read_cmr_dense, _is_cmr_dense, (".dense",)),
+    Format("cmr-sparse", "matrix", sparse.read_cmr_sparse, _is_cmr_sparse, (".sparse",)),
+    Format("orlib", "matrix", read_orlib, _is_orlib),
 )
+FORMAT_NAMES = (*dict.fromkeys(known.name for known in FORMATS), "json")
 
 
 def detected(file: TextFile, holds: Holds) -> str:
-    lines = [words for line in file.text[:4096].split("\n") if (words := line.split())]
-    return next(
-        known.name for known in FORMATS if known.holds == holds and known.shows(file.name.lower(), lines)
+    formats, name = (
+        [known for known in FORMATS if known.holds == holds],
+        file.name.lower().removesuffix(".gz"),
     )
+    shown = next((known.name for known in formats if known.shows(file)), None)
+    return shown or next((known.name for known in formats if name.endswith(known.endings)), TABLE)
 
 
 def read_contents(file: TextFile, holds: Holds, format_name: str | None) -> Contents:
     formats = {known.name: known for known in FORMATS if known.holds == holds}
-    format_name = format_name or detected(file, holds)
+    format_name = detected(file, holds) if format_name in (None, "json") else format_name
     if format_name not in formats:
         raise unknown_choice(f"{holds} format", format_name, formats)
+    if format_name != TABLE and not file.is_text:
+        raise file.error(None, f"this is a table, not a {format_name} file; leave out --format")
     return formats[format_name].read(file)

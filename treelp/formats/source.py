@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from functools import cached_property
 from os import PathLike
 from typing import Any
@@ -9,16 +10,19 @@ from typing import Any
 from treelp.catalogue.entry import Entry, Option
 from treelp.core.arrays import first_true
 from treelp.core.errors import Culprit, InputError, listing, unknown_choice
+from treelp.core.frames import is_frame
 from treelp.core.graph import Graph
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
+from treelp.formats.attributed import in_order
+from treelp.formats.columns import SUBTREES, Wanted, place_of_column
 from treelp.formats.contents import Contents, Locator, located
+from treelp.formats.duplicates import without_duplicates
 from treelp.formats.grids import read_grid
-from treelp.formats.networks import ENDS
 from treelp.formats.readers import Holds, read_contents
 from treelp.formats.table import Table, has_header, read_list, read_table
-from treelp.formats.text import TextFile, log
+from treelp.formats.text import TextFile, log, names_a_file
 
 
 class FileSource:
@@ -50,7 +54,12 @@ class FileSource:
         return next(option for option in self._entry.options if option.name == name)
 
     def _read(self, holds: Holds) -> Contents:
-        self._contents = read_contents(self._file, holds, self._format)
+        contents, rule = read_contents(self._file, holds, self._format), self._file.reading.duplicates
+        # A graph may have parallel edges. In a tree they can only be one edge, listed twice.
+        needs_tree = any(field.name == "tree" for field in fields(self._entry.instance))
+        self._contents = (
+            without_duplicates(contents, rule) if contents.graph and (rule or needs_tree) else contents
+        )
         self.locators.update(self._contents.locators)
         return self._contents
 
@@ -74,20 +83,30 @@ class FileSource:
     @cached_property
     def _node_table(self) -> Table:
         columns = [option.name for option in self._entry.options if option.column]
-        table = read_table(TextFile.read(self.option("nodes")), _names(["node"]), _names(columns))
+        table = read_table(self._file.beside(self.option("nodes")), Wanted.of(["node"], columns))
         if columns and not any(map(table.has, columns)):
             log.warning(
-                "%s has no column %s, so it changes nothing",
+                "%s has no column %s, so it changes nothing; name yours with --columns %s=HEADER",
                 table.file.name,
                 listing(columns, separator=" or "),
+                columns[0],
             )
         return table
 
     def node_values(self, column: str) -> Any:
-        if (value := self.option(column)) is not None or self.option("nodes") is None:
+        if (value := self.option(column)) is not None:
             return value
-        table, nodes = self._node_table, self._graph.nodes
-        return self._by_label(table, nodes, column) if table.has(column) else None
+        if self.option("nodes") is not None and self._node_table.has(column):
+            return self._by_label(self._node_table, self._graph.nodes, column)
+        return self._node_attribute(column)
+
+    def _node_attribute(self, column: str) -> Numbers | None:
+        nodes = self._graph.nodes
+        names = list(self._contents.node_values)
+        if (place := place_of_column(self._file, names, column, (column,))) is None:
+            return None
+        values = in_order(self._contents.node_values[names[place]], len(nodes), "node", names[place])
+        return nodes.numbers(values, column, allow_infinite=True)
 
     def _by_label(self, table: Table, labels: Labels, column: str) -> Numbers:
         """A column in the order of `labels`, each of which needs a row."""
@@ -107,28 +126,30 @@ class FileSource:
         self.network()
         if self.given("subtrees") is None and (held := self._contents.subtrees) is not None:
             return held, Numbers.full(len(held), 1)
-        file = TextFile.read(self.required("subtrees"))
-        table = read_table(file, _names(["subtree", "nodes"]), {"weight": ("weight", "cost")})
+        table = read_table(self._file.beside(self.required("subtrees")), SUBTREES)
         self.locators["subtree"] = table.place
         names = Labels(table.texts("subtree"), "subtree")
         return dict(zip(names, table.label_lists("nodes"))), table.numbers("weight", 1)
 
     def labels(self, option: str, known: Labels, *, needed: bool = True) -> Sequence[Any]:
         given = self.required(option) if needed else self.option(option, ())
-        if not isinstance(given, str | PathLike):
+        if not isinstance(given, str | PathLike) and not is_frame(given):
             return given
-        if given in known or not os.path.isfile(given):
+        if not is_frame(given) and given in known:
+            return [given]
+        if not is_frame(given) and not names_a_file(os.fspath(given)):
             return [label.strip() for label in str(given).split(",")]
-        table = read_list(TextFile.read(given), known.kind)
+        table = read_list(self._file.beside(given), known.kind, known.__contains__)
         with located({"line": table.place}):
             for row, label in enumerate(table.texts(known.kind)):
                 known.position(label, "the list", Culprit("line", row))
         return table.texts(known.kind)
 
     def grid(self) -> list[list[str | None]]:
-        lines, rows = read_grid(self._file)
+        self._require_table_format()
+        sheet, lines, rows = read_grid(self._file)
         cell_lines = [line for line, row in zip(lines, rows) for cell in row if cell is not None]
-        self.locators["cell"] = lambda cell: self._file.place(cell_lines[cell])
+        self.locators["cell"] = lambda cell: sheet.place(cell_lines[cell])
         return rows
 
     def matrix(self) -> BinaryMatrix:
@@ -139,27 +160,28 @@ class FileSource:
     def values(self, option: str, labels: Labels, column: str) -> Any:
         if self.given(option) is None:
             return self.option(option)
-        file = TextFile.read(self.given(option))
-        if has_header(file, _names([labels.kind, column])):
-            return self._by_label(read_table(file, _names([labels.kind, column])), labels, column)
+        file, labelled = self._file.beside(self.given(option)), [labels.kind, column]
+        if has_header(file, labelled):
+            return self._by_label(read_table(file, labelled), labels, column)
         table = read_list(file, column)
         values, self.locators[labels.kind] = table.numbers(column), table.place
         if len(values) != len(labels):
+            hint = ", and --decimal comma if commas mark decimals" * ("," in file.text)
             raise file.error(
-                None, f"{len(values)} values for {len(labels)} {labels.kind}s; give one for each"
+                None, f"{len(values)} values for {len(labels)} {labels.kind}s; give one for each{hint}"
             )
         return values
 
     def table(
         self, option: str | None, kind: str, columns: Sequence[str], optional: Sequence[str] = ()
     ) -> Table:
-        if option is None and self._format not in (None, "csv"):
-            raise unknown_choice("table format", self._format, ["csv"])
-        file = self._file if option is None else TextFile.read(self.required(option))
-        table = read_table(file, _names(columns), _names(optional))
+        if option is None:
+            self._require_table_format()
+        file = self._file if option is None else self._file.beside(self.required(option))
+        table = read_table(file, Wanted.of(columns, optional))
         self.locators[kind] = table.place
         return table
 
-
-def _names(columns: Sequence[str]) -> dict[str, Sequence[str]]:
-    return {column: ENDS.get(column, (column,)) for column in columns}
+    def _require_table_format(self) -> None:
+        if self._format not in (None, "csv"):
+            raise unknown_choice("table format", self._format, ["csv"])

@@ -1,41 +1,38 @@
 """SteinLib's `.stp` files: the sections Graph and Terminals. Other sections are passed over."""
 
 from treelp.core.graph import Graph
-from treelp.core.numbers import Numbers
-from treelp.formats.contents import Contents, located
+from treelp.core.labels import Labels
+from treelp.core.limits import LARGEST_SIZE
+from treelp.formats.contents import Contents
 from treelp.formats.text import TextFile
-from treelp.formats.tokens import LARGEST_SIZE, integers_on_line
+from treelp.formats.tokens import EdgeLines, integers_on_line
 
 # The number of words after each keyword.
 _FIELDS = {"graph": {"nodes": 1, "edges": 1, "e": 3}, "terminals": {"terminals": 1, "t": 1}}
 
 
 def read_stp(file: TextFile) -> Contents:
-    found = _lines_by_keyword(file)
+    edges, found = _lines_by_keyword(file)
     if len(found["nodes"]) != 1:
         raise file.error(None, "expected one line `Nodes N` in `SECTION Graph`; check that the format is stp")
     (count,) = integers_on_line(file, *found["nodes"][0], "number of nodes", 1, LARGEST_SIZE)
-    for total, item in (("edges", "e"), ("terminals", "t")):
+    for total, listed in (("edges", len(edges)), ("terminals", len(found["t"]))):
         for line, words in found[total]:
-            if integers_on_line(file, line, words, f"number of {total}", 0, 10**9) != [len(found[item])]:
+            if integers_on_line(file, line, words, f"number of {total}", 0, 10**9) != [listed]:
                 raise file.error(
-                    line,
-                    f"{words[0]} {total} are declared, but {len(found[item])} are listed; mend the count",
+                    line, f"{words[0]} {total} are declared, but {listed} are listed; mend the count"
                 )
-    ends = [integers_on_line(file, line, words[:2], "node", 1, count) for line, words in found["e"]]
     terminals = [integers_on_line(file, line, words, "terminal", 1, count)[0] for line, words in found["t"]]
-    locators = {"edge": lambda edge: file.place(found["e"][edge][0])}
-    with located(locators):
-        lengths = Numbers.of([words[2] for _, words in found["e"]], lambda _: "the length", "edge")
-    tails, heads = ([pair[end] - 1 for pair in ends] for end in (0, 1))
-    graph = Graph.from_arrays(tails, heads, lengths, range(1, count + 1))
-    return Contents(graph, options={"terminals": terminals} if terminals else {}, locators=locators)
+    graph = Graph(Labels(range(1, count + 1), "node"), *edges.ends(count), edges.lengths())
+    return Contents(
+        graph, options={"terminals": terminals} if terminals else {}, locators={"edge": edges.place}
+    )
 
 
-def _lines_by_keyword(file: TextFile) -> dict[str, list[tuple[int, list[str]]]]:
+def _lines_by_keyword(file: TextFile) -> tuple[EdgeLines, dict[str, list[tuple[int, list[str]]]]]:
     found: dict[str, list[tuple[int, list[str]]]] = {word: [] for known in _FIELDS.values() for word in known}
-    section = ""
-    for line, text in enumerate(file.text.split("\n"), 1):
+    edges, section = EdgeLines(file), ""
+    for line, text in enumerate(file.lines(), 1):
         keyword, *words = text.partition("#")[0].lower().split() or [""]
         if keyword in ("section", "end"):
             section = "".join(words)
@@ -46,5 +43,8 @@ def _lines_by_keyword(file: TextFile) -> dict[str, list[tuple[int, list[str]]]]:
                     f"cannot read {text.strip()[:40]!r}; only undirected edges `E u v length` and terminals "
                     "`T v` are read",
                 )
-            found[keyword].append((line, words))
-    return found
+            if keyword == "e":
+                edges.add(line, words)
+            else:
+                found[keyword].append((line, words))
+    return edges, found

@@ -1,6 +1,5 @@
 """The JSON files that treelp saves: instances and results."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,18 +7,12 @@ from treelp.catalogue.registry import entry_named
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.errors import InputError, TreelpError
 from treelp.core.problem import Problem
+from treelp.formats.json_objects import json_object
 from treelp.formats.text import TextFile
 
 
 def read_json(file: TextFile) -> Mapping[str, Any]:
-    try:
-        stored = json.loads(file.text)
-    except json.JSONDecodeError as error:
-        raise file.error(error.lineno, f"not JSON ({error.msg.lower()}); mend it, or save it again") from None
-    except (RecursionError, ValueError):
-        raise file.error(None, "the JSON is nested too deeply or has a huge number; save it again") from None
-    if not isinstance(stored, dict):
-        raise file.error(None, "expected a JSON object, as treelp saves it")
+    stored = json_object(file)
     if stored.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise file.error(
             None, f"format_version {stored['format_version']!r} is unknown; upgrade treelp to read it"

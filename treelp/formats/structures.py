@@ -1,31 +1,47 @@
 """Reading a file for `classify`, which may hold a matrix, a graph or a family of subtrees."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from treelp.catalogue.registry import entry_named
 from treelp.core.errors import unknown_choice
-from treelp.formats.loading import load
-from treelp.formats.networks import ENDS
-from treelp.formats.readers import FORMATS, detected
+from treelp.formats.columns import EDGES
+from treelp.formats.grids import is_word
+from treelp.formats.layouts import bare_layouts, headed_layouts
+from treelp.formats.loading import holds_instance, load
+from treelp.formats.readers import FORMAT_NAMES, FORMATS, TABLE, detected
+from treelp.formats.reading import Reading
+from treelp.formats.rows import rows_of
 from treelp.formats.stored import read_json
-from treelp.formats.table import has_header
 from treelp.formats.text import TextFile
 
 
-def read_structure(path: str, format_name: str | None, subtrees: str | None) -> Any:
+def read_structure(
+    path: str, format_name: str | None, subtrees: str | None, reading: Mapping[str, Any] | None = None
+) -> Any:
     """An instance of the plainest problem that takes such a file."""
-    file, options = TextFile.read(path), {"subtrees": subtrees} if subtrees else {}
-    if format_name not in (None, "json", *(known.name for known in FORMATS)):
-        raise unknown_choice("format", format_name, dict.fromkeys(known.name for known in FORMATS))
-    name = format_name or detected(file, "network")
-    if file.text.lstrip().startswith("{"):
+    if format_name not in (None, *FORMAT_NAMES):
+        raise unknown_choice("format", format_name, FORMAT_NAMES)
+    file, options = TextFile.read(path, Reading.of(reading or {})), {"subtrees": subtrees} if subtrees else {}
+    if holds_instance(file, format_name):
         problem = str(read_json(file).get("problem"))
-    elif subtrees or name == "td":
+    elif subtrees or (format_name or detected(file, "network")) == "td":
         problem = "subtree-packing"
-    elif (
-        has_header(file, ENDS) if name == "csv" else any(known[:2] == (name, "network") for known in FORMATS)
-    ):
-        problem = "stable-set"
     else:
-        problem = "set-cover"
+        problem = "set-cover" if _holds_matrix(file, format_name) else "stable-set"
     return load(entry_named(problem), file, format_name, options)[0]
+
+
+def _holds_matrix(file: TextFile, format_name: str | None) -> bool:
+    names = {format_name} if format_name else {detected(file, "network"), detected(file, "matrix")}
+    if others := names - {TABLE}:
+        return any(known.name in others and known.holds == "matrix" for known in FORMATS)
+    return not headed_layouts(file, EDGES) and not _is_bare_edge_list(file)
+
+
+def _is_bare_edge_list(file: TextFile) -> bool:
+    """Below its first row, the second column of a matrix has only 0 and 1, or one slip."""
+    for layout in bare_layouts(file, EDGES):
+        heads = {cell for _, cells in list(rows_of(layout.file, layout.delimiter))[1:] for cell in cells[1:2]}
+        return len(heads - {"0", "1"}) > 1 or any(map(is_word, heads))
+    return False

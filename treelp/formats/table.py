@@ -1,27 +1,21 @@
-"""The one reader of tables: CSV with commas, semicolons or tabs, as people and spreadsheets save it."""
+"""The one reader of tables, as people, spreadsheets and data frames save them."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
-from treelp.core.errors import InputError, listing
+from treelp.core.errors import InputError
+from treelp.core.headers import header_key
 from treelp.core.numbers import Numbers
+from treelp.formats.columns import Wanted
+from treelp.formats.decimals import with_decimal_points
+from treelp.formats.layouts import Layout, find_table, headed_layouts
+from treelp.formats.rows import SPACES, Row, is_comment, rows_of
 from treelp.formats.text import TextFile
 
-DELIMITERS = ",;\t|"
-# How many rows may stand above the header.
-TITLE_ROWS = 20
-# For each column, the headers that mean it, the preferred one first.
-Names = Mapping[str, Sequence[str]]
-
-_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 _LABEL = re.compile(r"'([^']+)'(?!\S)|(\S+)")
-_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
+_TOTALS = ("total", "totals", "sum", "grand_total")
 
 
 @dataclass(frozen=True)
@@ -31,7 +25,7 @@ class Table:
     file: TextFile
     columns: Mapping[str, list[str]]
     lines: list[int]
-    header: Sequence[str]
+    semicolons: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -43,6 +37,15 @@ class Table:
         return column in self.columns
 
     def texts(self, column: str) -> list[str]:
+        cells = self._filled(column)
+        if self.file.is_text and "\n" in "".join(cells):
+            row = next(row for row, cell in enumerate(cells) if "\n" in cell)
+            raise self.file.error(
+                self.lines[row], f"the {column!r} cell runs over several lines; check its quotation marks"
+            )
+        return cells if self.file.is_text else list(map(str, cells))  # a sheet's cells remember their type
+
+    def _filled(self, column: str) -> list[str]:
         cells = self.columns[column]
         if "" in cells:
             raise self.file.error(self.lines[cells.index("")], f"the {column!r} cell is empty; fill it in")
@@ -50,7 +53,7 @@ class Table:
 
     def label_lists(self, column: str) -> list[list[str]]:
         """Labels are separated by spaces; one that contains a space is written in single quotes."""
-        return [[quoted or plain for quoted, plain in _LABEL.findall(cell)] for cell in self.texts(column)]
+        return [[quoted or plain for quoted, plain in _LABEL.findall(cell)] for cell in self._filled(column)]
 
     def by_pair(self, first: str, second: str, column: str) -> dict[tuple[str, str], Any]:
         found = {}
@@ -67,7 +70,8 @@ class Table:
     def numbers(self, column: str, default: Any = None, *, allow_infinite: bool = False) -> Numbers:
         if column not in self.columns:
             return Numbers.full(len(self), default)
-        cells = with_decimal_points(self.file, column, self.columns[column], self.lines)
+        cells = self.columns[column]
+        cells = with_decimal_points(self.file, column, cells, self.lines, semicolons=self.semicolons)
         try:
             return Numbers.of(
                 cells, lambda row: f"{self.place(row)}: the {column}", allow_infinite=allow_infinite
@@ -76,104 +80,82 @@ class Table:
             raise InputError(str(error)) from None
 
 
-def with_decimal_points(file: TextFile, what: str, cells: list[str], lines: list[int]) -> list[str]:
-    commas = [row for row, cell in enumerate(cells) if "," in cell and _DECIMAL_COMMA.fullmatch(cell)]
-    if not commas:
-        return cells
-    # A column of nothing but 1,234 may be thousands, and so may one that has decimal points too.
-    if all(_GROUPED.fullmatch(cells[row]) for row in commas) or any("." in cell[1:] for cell in cells):
-        raise file.error(
-            lines[commas[0]],
-            f"the comma in the {what} {cells[commas[0]]!r} may mark decimals or thousands; "
-            "write the column with decimal points and no thousands separators",
-        )
-    return [cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell for cell in cells]
+def read_table(file: TextFile, wanted: Wanted | Iterable[str]) -> Table:
+    """Find the table that has the required columns, and read those and the optional ones."""
+    layout, places = find_table(file, _as_wanted(wanted))
+    columns: dict[str, list[str]] = {name: [] for name in places}
+    fillers = [(columns[name].append, place) for name, place in places.items()]
+    lines: list[int] = []
+    cells: list[str] = []
+    for line, cells in _data_rows(layout, max(places.values())):
+        lines.append(line)
+        for append, place in fillers:
+            append(cells[place])
+    if cells and 0 not in places.values() and header_key(cells[0]) in _TOTALS:
+        raise layout.file.error(lines[-1], f"the row {cells[0]!r} looks like a sum of the others; remove it")
+    return Table(layout.file, columns, lines, layout.delimiter == ";")
 
 
-def read_table(file: TextFile, required: Names, optional: Names | None = None) -> Table:
-    """Find the header that has the required columns, and read those and the optional ones under it."""
-    delimiter, header_line, header = _find_header(file, required)
-    places = {
-        name: _place_of(file, header, names) for name, names in {**required, **(optional or {})}.items()
-    }
-    wanted = {name: place for name, place in places.items() if place is not None}
-    rows, lines = [], []
+def has_header(file: TextFile, wanted: Wanted | Iterable[str]) -> bool:
+    return bool(headed_layouts(file, _as_wanted(wanted)))
+
+
+def _as_wanted(wanted: Wanted | Iterable[str]) -> Wanted:
+    """Names alone are required columns."""
+    return wanted if isinstance(wanted, Wanted) else Wanted.of(list(wanted))
+
+
+def _data_rows(layout: Layout, last_read: int) -> Iterator[Row]:
+    """The rows under the header, each at least as wide as it."""
+    file, delimiter, header_line, header = layout
+    width, usual_width = len(header), 0
+    # Two exports joined end to end repeat the header.
+    repeated = header if header_line else None
     for line, cells in rows_of(file, delimiter):
-        if line <= header_line:
+        if line <= header_line or cells == repeated:
             continue
-        if any(cells[len(header) :]):
-            raise file.error(
-                line,
-                f"{len(cells)} cells under {len(header)} headers; quote cells that contain {delimiter!r}",
-            )
-        if len(cells) < len(header):
-            cells += [""] * (len(header) - len(cells))
-        if cells != header:  # two exports joined end to end repeat it
-            rows.append(cells)
-            lines.append(line)
-    return Table(file, {name: [row[place] for row in rows] for name, place in wanted.items()}, lines, header)
+        if width > 1 and cells[0][:1] == "#" and is_comment(cells, delimiter):
+            continue
+        usual_width = usual_width or len(cells)
+        if len(cells) != width or not header[-1]:
+            if _is_shifted(layout, cells, last_read, usual_width):
+                raise file.error(line, _misfit(layout, len(cells)))
+            cells += [""] * (width - len(cells))
+        yield line, cells
 
 
-def read_list(file: TextFile, column: str) -> Table:
-    """One column: under its header, or bare and separated by anything."""
-    if has_header(file, {column: (column,)}):
-        return read_table(file, {column: (column,)})
-    lines = enumerate(file.text.split("\n"), 1)
-    cells = [(line, cell) for line, text in lines for cell in re.split(r"[\s,;]+", text) if cell]
-    return Table(file, {column: [cell for _, cell in cells]}, [line for line, _ in cells], [column])
-
-
-def has_header(file: TextFile, required: Names) -> bool:
-    try:
-        _find_header(file, required)
-    except InputError:
+def _is_shifted(layout: Layout, cells: list[str], last_read: int, usual_width: int) -> bool:
+    """Whether a delimiter inside a cell, as in an unquoted `1,5`, may have moved the cells after it."""
+    header = layout.header
+    if any(cells[len(header) :]) or (layout.delimiter == SPACES and len(cells) != len(header)):
+        return True
+    after = last_read + 1
+    if layout.delimiter != "," or after >= min(len(cells), len(header)) or not cells[after].isdigit():
         return False
-    return True
+    return not header[after] or len(cells) > max(len(header), usual_width)
 
 
-def rows_of(file: TextFile, delimiter: str, *, keep_empty: bool = False) -> Iterator[tuple[int, list[str]]]:
-    """The line and the trimmed cells of each row that is not blank."""
-    csv.field_size_limit(max(csv.field_size_limit(), len(file.text)))  # a subtree's nodes fill one cell
-    reader = csv.reader(io.StringIO(file.text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for row in reader:
-            if reader.line_num > line and file.text.count('"') % 2:
-                raise file.error(line, "a quotation mark is never closed; close it, or remove it")
-            cells = [cell.strip() for cell in row]
-            if any(cells) or (keep_empty and len(cells) > 1):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise file.error(line, f"not a CSV row ({error}); check its quotation marks") from None
-
-
-def header_key(cell: str) -> str:
-    """`Length (km)` is `length`."""
-    return re.sub(r"[\s-]+", "_", _UNIT.sub("", cell.lstrip("#\ufeff ")).lower())
-
-
-def _find_header(file: TextFile, required: Names) -> tuple[str, int, list[str]]:
-    top = TextFile(file.name, file.text[: 2**16])
-    for delimiter in DELIMITERS:
-        for line, cells in islice(rows_of(top, delimiter), TITLE_ROWS):
-            keys = set(map(header_key, cells))
-            if all(keys & set(names) for names in required.values()):
-                return delimiter, line, cells
-    first = file.text.strip().partition("\n")[0]
-    raise file.error(
-        None,
-        f"found no header with the columns {listing(required, separator=',')} (the first line is "
-        f"{first[:60]!r}); "
-        "add that header, or name the file's format with --format",
+def _misfit(layout: Layout, count: int) -> str:
+    headers = (
+        len([cell for cell in layout.header if cell]) if count == len(layout.header) else len(layout.header)
     )
+    return f"{count} cells under {headers} headers; quote cells that contain {layout.delimiter!r}"
 
 
-def _place_of(file: TextFile, header: list[str], names: Sequence[str]) -> int | None:
-    keys = list(map(header_key, header))
-    found = [place for place, key in enumerate(keys) if key in names]
-    found = [place for place in found if keys[place] == names[0]] or found
-    if len(found) > 1:
-        both = " and ".join(repr(header[place]) for place in found)
-        raise file.error(None, f"the columns {both} could each be the {names[0]}; give that name to just one")
-    return found[0] if found else None
+def read_list(file: TextFile, column: str, is_item: Callable[[str], bool] = lambda _: False) -> Table:
+    """One column: under its header, or bare and separated by anything. A line may be one item, whole."""
+    if has_header(file, [column]):
+        return read_table(file, [column])
+    part = only_part(file)
+    separator = re.compile(r"[\s;]+" if file.reading.decimal == "comma" else r"[\s,;]+")
+    texts = map(str.strip, part.lines())
+    rows = part.cells or ([text] if is_item(text) else separator.split(text) for text in texts)
+    cells = [(line, cell) for line, row in enumerate(rows, 1) for cell in row if cell]
+    return Table(part, {column: [cell for _, cell in cells]}, [line for line, _ in cells])
+
+
+def only_part(file: TextFile) -> TextFile:
+    """The file, or the one sheet of a workbook, where no header can tell sheets apart."""
+    if len(parts := file.parts()) > 1:
+        raise file.several_sheets(parts)
+    return parts[0]

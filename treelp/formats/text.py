@@ -1,67 +1,139 @@
-"""The one place where a file becomes text."""
+"""The one place where a file becomes text, or a workbook becomes cells."""
 
-import codecs
+import gzip
+import io
 import logging
+import os
+import re
 import sys
-from contextlib import nullcontext
-from dataclasses import dataclass
-from itertools import islice
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from os import PathLike
-from pathlib import Path
+from typing import Any
 
-from treelp.core.errors import InputError
+from treelp.core.errors import InputError, listing
+from treelp.core.frames import is_frame
+from treelp.core.limits import LARGEST_FILE
+from treelp.formats.decoding import decoded
+from treelp.formats.reading import Reading
+from treelp.formats.sheets import Cells, frame_cells, is_workbook, read_sheets
 
 log = logging.getLogger("treelp")
 
-LARGEST_FILE = 2**30
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_WITH_SHEET = re.compile(r"(.+\.xls[xm])#(.+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class TextFile:
     name: str
-    text: str  # every line break is "\n"
+    text: str  # every line break is "\n"; empty where there are cells
+    reading: Reading = field(default_factory=Reading)
+    cells: Cells | None = None  # of one sheet or data frame
+    sheets: Mapping[str, Cells] = field(default_factory=dict)  # of a workbook
 
     @classmethod
-    def read(cls, path: str | PathLike[str]) -> "TextFile":
-        """Read a file, or standard input for `-`."""
-        name = "standard input" if str(path) == "-" else str(path)
-        try:
-            with nullcontext(sys.stdin.buffer) if str(path) == "-" else Path(path).open("rb") as stream:
-                content = b"".join(islice(iter(lambda: stream.read(2**20), b""), LARGEST_FILE // 2**20 + 1))
-        except OSError as error:
+    def read(cls, path: Any, reading: Reading | None = None) -> "TextFile":
+        """Read a file, standard input for `-`, or a data frame."""
+        reading = reading or Reading()
+        if is_frame(path):
+            return cls("the data frame", "", reading, frame_cells(path))
+        if not isinstance(path, str | PathLike):
+            raise InputError(f"expected a path or a data frame to read, not {type(path).__name__}")
+        path = os.fspath(path)
+        if (match := _WITH_SHEET.fullmatch(path)) and not os.path.exists(path):
+            path, reading = match[1], replace(reading, sheet=match[2])
+        name = "standard input" if path == "-" else path
+        return cls.of(name, _content_of(path, name), reading)
+
+    @classmethod
+    def of(cls, name: str, content: bytes, reading: Reading) -> "TextFile":
+        content = _unpacked(name, content) if content.startswith(b"\x1f\x8b") else content
+        if is_workbook(content):
+            file = cls(name, "", reading, sheets=read_sheets(name, content, reading.sheet))
+        elif reading.sheet is not None:
             raise InputError(
-                f"cannot read {name}: {(error.strerror or str(error)).lower()}; check the path"
-            ) from None
-        if len(content) > LARGEST_FILE:
-            raise InputError(f"{name} is larger than 1 GiB; hand such data over as arrays from Python")
-        text = _decode(name, content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        if not text.strip():
+                f"{name} has no sheets; leave out --sheet, or write BOOK.xlsx#SHEET for a workbook"
+            )
+        else:
+            file = cls(name, decoded(name, content, reading.encoding), reading)
+        if not file.sheets and (not file.text or file.text.isspace()):
             raise InputError(f"{name} is empty; check the path")
-        return cls(name, text)
+        return file
+
+    def beside(self, path: Any) -> "TextFile":
+        """Another file of the same command, which the options that concern FILE alone do not touch."""
+        if isinstance(path, str) and path == "-" and self.name == "standard input":
+            raise InputError("standard input can be read only once; give a path for one of the two files")
+        return TextFile.read(path, replace(self.reading, sheet=None, header=None))
+
+    @property
+    def is_text(self) -> bool:
+        return self.cells is None and not self.sheets
+
+    def parts(self) -> list["TextFile"]:
+        """Each sheet of a workbook, or else the file itself."""
+        return [
+            TextFile(f"{self.name}#{title}", "", self.reading, cells) for title, cells in self.sheets.items()
+        ] or [self]
+
+    def lines(self) -> Iterator[str]:
+        """The lines one by one, with their line breaks."""
+        return (match[0] for match in _LINE.finditer(self.text))
 
     def place(self, line: int | None) -> str:
-        return self.name if line is None else f"{self.name}, line {line}"
+        return self.name if line is None else f"{self.name}, {'line' if self.is_text else 'row'} {line}"
 
     def error(self, line: int | None, message: str) -> InputError:
         return InputError(f"{self.place(line)}: {message}")
 
+    def several_sheets(self, parts: list["TextFile"]) -> InputError:
+        titles = [part.name.removeprefix(f"{self.name}#") for part in parts]
+        return self.error(
+            None,
+            f"the sheets {listing(map(repr, titles))} could each be the table; "
+            f"choose with --sheet, or by writing {parts[0].name}",
+        )
 
-def _decode(name: str, content: bytes) -> str:
-    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and len(content) > 3 and (content[0] == 0) != (content[1] == 0):
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+
+def names_a_file(text: str) -> bool:
+    return text == "-" or os.path.isfile(text) or _WITH_SHEET.fullmatch(text) is not None
+
+
+def _content_of(path: str, name: str) -> bytes:
     try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-        if "\0" not in text:
-            log.warning("%s is not UTF-8, so it was read as Windows-1252; check labels with accents", name)
-    if "\0" in text:
-        raise InputError(f"{name} is not a text file; save it as CSV")
-    return text
+        if path == "-":
+            return _all_of(sys.stdin.buffer, name)
+        if os.stat(path).st_size > LARGEST_FILE:
+            raise _too_large(name)
+        with open(path, "rb") as stream:
+            return _all_of(stream, name)
+    except OSError as error:
+        raise InputError(
+            f"cannot read {name}: {(error.strerror or str(error)).lower()}; check the path"
+        ) from None
+
+
+def _all_of(stream: Any, name: str) -> bytes:
+    content = io.BytesIO()
+    while block := stream.read(2**20):
+        if content.tell() + len(block) > LARGEST_FILE:
+            raise _too_large(name)
+        content.write(block)
+    return content.getvalue()
+
+
+def _unpacked(name: str, content: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(content)) as stream:
+            stream.seek(LARGEST_FILE)  # a first pass that keeps nothing
+            if stream.read(1):
+                raise _too_large(f"{name}, unpacked,")
+        return gzip.decompress(content)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name} is a damaged gzip file; pack or fetch it again") from None
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(f"{name} is larger than 1 GiB; hand such data over as arrays from Python")

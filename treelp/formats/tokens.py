@@ -1,16 +1,17 @@
-"""Files that are a stream of numbers, in which line breaks may mean nothing."""
+"""Files of numbers separated by blanks: as a stream in which line breaks mean nothing, or line by line."""
 
+import re
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from treelp.core.arrays import Indices, starts_of
 from treelp.core.errors import InputError
+from treelp.core.limits import LARGEST_SIZE
 from treelp.core.numbers import Numbers
+from treelp.formats.reading import NO_COLUMN
 from treelp.formats.text import TextFile
-
-# The most nodes, rows or columns that a file may declare.
-LARGEST_SIZE = 50_000_000
 
 
 def is_integer_in(word: str, least: int, most: int) -> bool:
@@ -28,18 +29,72 @@ def integers_on_line(
     return [int(word) for word in words]
 
 
+def _all_integers_in(words: list[str], least: int, most: int) -> Indices | None:
+    """`is_integer_in` for many words at once: their values, if it holds for each."""
+    joined = "".join(words)
+    if words and not (joined.isascii() and joined.isdigit() and max(map(len, words)) < 19):
+        return None
+    values = np.fromiter(map(int, words), np.int64, len(words))
+    return values if not words or least <= values.min() <= values.max() <= most else None
+
+
+def _numbers(words: list[str], name: Callable[[int], str]) -> Numbers:
+    try:
+        return Numbers.of(words, name)
+    except InputError as error:  # the name has the line, so no culprit is left to trace
+        raise InputError(str(error)) from None
+
+
+class EdgeLines:
+    """Lines `u v` or `u v length`, gathered so that they can be converted all at once."""
+
+    def __init__(self, file: TextFile) -> None:
+        self._file = file
+        self._lines: list[int] = []
+        self._ends: list[str] = []
+        self._lengths: list[str] = []
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def add(self, line: int, words: list[str]) -> None:
+        self._lines.append(line)
+        self._ends += words[:2]
+        self._lengths += words[2:]
+        if len(self._lengths) not in (0, len(self._lines)):
+            raise self._file.error(line, "some edges have a length and some have none; give each one")
+
+    def place(self, edge: int) -> str:
+        return self._file.place(self._lines[edge])
+
+    def ends(self, count: int) -> tuple[Indices, Indices]:
+        """The positions of the tails and of the heads, which the file numbers from 1 to `count`."""
+        ends = _all_integers_in(self._ends, 1, count)
+        if ends is None:  # once more, slowly, to name the line
+            for at, word in enumerate(self._ends):
+                integers_on_line(self._file, self._lines[at // 2], [word], "node", 1, count)
+        assert ends is not None
+        return ends[::2] - 1, ends[1::2] - 1
+
+    def lengths(self) -> Numbers:
+        if not self._lengths or self._file.reading.columns.get("length") == NO_COLUMN:
+            return Numbers.full(len(self), 1)
+        return _numbers(self._lengths, lambda edge: f"{self.place(edge)}: the length")
+
+
 class Tokens:
     """The words of a file, read in order. Errors name the line, and the format that was expected."""
 
-    def __init__(self, file: TextFile, format_name: str) -> None:
+    def __init__(self, file: TextFile, format_name: str, comment: str | None = None) -> None:
         self.file = file
         self._format = format_name
-        self._words = file.text.split()
+        self._text = re.sub(f"{comment}.*", "", file.text) if comment else file.text
+        self._words = self._text.split()
         self.position = 0
 
     @cached_property
     def _line_starts(self) -> Indices:
-        return starts_of([len(line.split()) for line in self.file.text.split("\n")])
+        return starts_of([len(line.split()) for line in self._text.split("\n")])
 
     def line(self, position: int) -> int:
         return int(np.searchsorted(self._line_starts, min(position, len(self._words) - 1), side="right"))
@@ -60,25 +115,24 @@ class Tokens:
         return range(self.position - count, self.position)
 
     def integers(self, positions: range, what: str, least: int, most: int) -> Indices:
-        values = []
-        for position in positions:
-            word = self._words[position]
-            if not is_integer_in(word, least, most):
-                raise self.error(
-                    position, f"{what} is {word[:30]!r}, not a whole number from {least} to {most}"
-                )
-            values.append(int(word))
-        return np.array(values, np.int64)
+        words = self._words[positions.start : positions.stop : positions.step]
+        if (values := _all_integers_in(words, least, most)) is not None:
+            return values
+        at = next(at for at, word in enumerate(words) if not is_integer_in(word, least, most))
+        raise self.error(
+            positions[at], f"{what} is {words[at][:30]!r}, not a whole number from {least} to {most}"
+        )
 
     def integer(self, what: str, least: int = 0, most: int = LARGEST_SIZE) -> int:
         return int(self.integers(self.skip(1, what), what, least, most)[0])
 
+    def count(self, what: str) -> int:
+        """A number of things that are listed, which the size of the file limits."""
+        return self.integer(what, 0, 10**17)
+
     def numbers(self, positions: range, what: str) -> Numbers:
         words = self._words[positions.start : positions.stop : positions.step]
-        try:
-            return Numbers.of(words, lambda at: f"{self.place(positions[at])}: {what}")
-        except InputError as error:
-            raise InputError(str(error)) from None
+        return _numbers(words, lambda at: f"{self.place(positions[at])}: {what}")
 
     def finish(self, what: str) -> None:
         if self.position < len(self._words):

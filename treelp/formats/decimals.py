@@ -1,0 +1,91 @@
+"""Decimal commas and thousands separators. A column is read one way throughout, or refused."""
+
+import re
+from collections.abc import Sequence
+
+from treelp.formats.sheets import StoredNumber
+from treelp.formats.text import TextFile, log
+
+_BLANKS = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
+_ANY_SEPARATOR = re.compile(f"[,{_BLANKS}]")
+
+
+def _style(mark: str, separator: str) -> re.Pattern[str]:
+    grouped = "|".join(f"[1-9][0-9]{{0,2}}(?:[{signs}][0-9]{{3}})+" for signs in (separator, _BLANKS))
+    return re.compile(f"[+\N{MINUS SIGN}-]?(?:{grouped}|[0-9]*)(?:[{mark}][0-9]+)?(?:[eE][+-]?[0-9]+)?")
+
+
+_STYLES = {"point": _style(".", ","), "comma": _style(",", ".")}
+_TO_PLAIN = {"point": str.maketrans("", "", f",{_BLANKS}"), "comma": str.maketrans(",", ".", f".{_BLANKS}")}
+
+
+def with_decimal_points(
+    file: TextFile, what: str, cells: list[str], lines: Sequence[int], *, semicolons: bool = False
+) -> list[str]:
+    """The cells with decimal points and no separators. What is no number is left for the next step."""
+    chosen = file.reading.decimal
+    if chosen != "comma" and not _has_separators(cells):
+        if semicolons and chosen is None:
+            _warn_of_grouping_points(file, what, cells, lines)
+        return cells
+    fitting = {
+        mark: {cell for cell in set(filter(_is_typed, cells)) if style.fullmatch(cell)}
+        for mark, style in _STYLES.items()
+    }
+    numbers = fitting["point"] | fitting["comma"]
+    mark = chosen or _evident_mark(numbers, fitting)
+    if mark is None:
+        row = next(row for row, cell in enumerate(cells) if cell in numbers and "," in cell)
+        raise file.error(lines[row], _doubt(what, cells[row], numbers in fitting.values()))
+    if unfit := numbers - fitting[mark]:
+        row = next(row for row, cell in enumerate(cells) if cell in unfit)
+        raise file.error(lines[row], f"the {what} {cells[row]!r} does not go with --decimal {mark}; mend one")
+    plain = {cell: cell.translate(_TO_PLAIN[mark]) for cell in numbers}
+    return [plain.get(cell, cell) if _is_typed(cell) else cell for cell in cells]
+
+
+def _is_typed(cell: str) -> bool:
+    return not isinstance(cell, StoredNumber)
+
+
+def _has_separators(cells: list[str]) -> bool:
+    return _ANY_SEPARATOR.search("".join(cells)) is not None or any(cell.count(".") > 1 for cell in cells)
+
+
+def _evident_mark(numbers: set[str], fitting: dict[str, set[str]]) -> str | None:
+    """The mark that fits every number, if a number that fits only it shows what each sign means."""
+    only_point, only_comma = fitting["point"] - fitting["comma"], fitting["comma"] - fitting["point"]
+    if only_comma and not only_point:
+        return "comma" if _any_has(only_comma, ".") or not _any_has(numbers, ".") else None
+    if not only_comma and (_any_has(only_point, ",") or not _any_has(numbers, ",")):
+        return "point"
+    return None
+
+
+def _any_has(cells: set[str], sign: str) -> bool:
+    return any(sign in cell for cell in cells)
+
+
+def _doubt(what: str, cell: str, one_mark_fits: bool) -> str:
+    if one_mark_fits:
+        return (
+            f"the comma in the {what} {cell!r} may mark decimals or thousands; "
+            "say which is the decimal mark with --decimal comma or --decimal point"
+        )
+    return (
+        f"the {what} {cell!r} has a comma, but the column has decimal points and decimal commas both; "
+        "write it one way, since --decimal takes one mark"
+    )
+
+
+def _warn_of_grouping_points(file: TextFile, what: str, cells: list[str], lines: Sequence[int]) -> None:
+    """Semicolons come from the countries where 1.234 is a thousand and more."""
+    pointed = [row for row, cell in enumerate(cells) if "." in cell]
+    if pointed and all(_STYLES["comma"].fullmatch(cells[row]) for row in pointed):
+        log.warning(
+            "%s: the point in the %s %r was read as a decimal point; if it marks thousands, "
+            "give --decimal comma, and if not, --decimal point",
+            file.place(lines[pointed[0]]),
+            what,
+            cells[pointed[0]],
+        )

@@ -1,0 +1,41 @@
+"""DIMACS graphs: `p edge` with `e u v [length]` and `n v weight`, or `p sp` with `a u v length`."""
+
+from treelp.core.graph import Graph
+from treelp.core.labels import Labels
+from treelp.core.limits import LARGEST_SIZE
+from treelp.formats.contents import Contents
+from treelp.formats.text import TextFile
+from treelp.formats.tokens import EdgeLines, integers_on_line
+
+KINDS = ("edge", "edges", "col", "sp")
+
+
+def read_dimacs(file: TextFile) -> Contents:
+    split = ((line, text.split()) for line, text in enumerate(file.lines(), 1))
+    lines = ((line, words) for line, words in split if words and words[0][0] not in "cC")
+    first, words = next(lines, (1, [""]))
+    if len(words) != 4 or words[0].lower() != "p" or words[1].lower() not in KINDS:
+        raise file.error(
+            first, "a DIMACS graph starts with `p edge NODES EDGES` or `p sp NODES ARCS`; add that"
+        )
+    (count,) = integers_on_line(file, first, words[2:3], "number of nodes", 1, LARGEST_SIZE)
+    (declared,) = integers_on_line(file, first, words[3:], "number of edges", 0, 10**18)
+    edges, weights = EdgeLines(file), dict[int, str]()
+    for line, (keyword, *fields) in lines:
+        if keyword in ("e", "a", "E", "A") and len(fields) in (2, 3):
+            edges.add(line, fields)
+        elif keyword in ("n", "N") and len(fields) == 2:
+            (node,) = integers_on_line(file, line, fields[:1], "node", 1, count)
+            if weights.setdefault(node - 1, fields[1]) != fields[1]:
+                raise file.error(line, f"node {node} has a second weight; remove one")
+        else:
+            raise file.error(
+                line, "expected `e U V [LENGTH]`, `a U V LENGTH`, `n NODE WEIGHT` or a comment `c`"
+            )
+    # Several published colouring instances count each edge from both of its ends.
+    if declared not in (len(edges), 2 * len(edges)):
+        raise file.error(first, f"{declared} edges are declared, but {len(edges)} are listed; mend the count")
+    graph = Graph(Labels(range(1, count + 1), "node"), *edges.ends(count), edges.lengths())
+    values = {"weight": weights} if weights else {}
+    locators = {"edge": edges.place, "node": lambda node: f"{file.name}, node {node + 1}"}
+    return Contents(graph, node_values=values, locators=locators).without_mirrored_edges()

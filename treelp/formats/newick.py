@@ -1,0 +1,163 @@
+"""Newick trees. The parser keeps lengths exact and needs no recursion, so a tree may be of any depth."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from treelp.core.errors import InputError, counted
+from treelp.core.graph import Graph
+from treelp.core.labels import Labels
+from treelp.core.numbers import Numbers
+from treelp.formats.contents import Contents, located
+from treelp.formats.reading import NO_COLUMN
+from treelp.formats.text import TextFile, log
+
+# A comment, a quoted label, a word, or any one sign.
+_TOKEN = re.compile(r"\[[^\]]*+\]|'(?:[^']|'')*+'|[^\s()\[\]':;,][^\s()\[\]:;,]*+|\S")
+_UNPAIRED = {"[": "a comment is never closed", "]": "a `]` closes no comment", "'": "a quote is never closed"}
+
+
+@dataclass
+class _Tree:
+    """Nodes in the order of the file, the root first. `offsets` lead to the place of each in the text."""
+
+    parents: list[int] = field(default_factory=list)
+    labels: list[str | None] = field(default_factory=list)
+    lengths: list[str | None] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=list)
+
+    def add(self, parent: int, offset: int) -> int:
+        self.parents.append(parent)
+        self.labels.append(None)
+        self.lengths.append(None)
+        self.offsets.append(offset)
+        return len(self.parents) - 1
+
+
+def read_newick(file: TextFile) -> Contents:
+    tree = _chosen_tree(file)
+    locators = {
+        "node": lambda node: _place(file, tree.offsets[node]),
+        "edge": lambda edge: _place(file, tree.offsets[edge + 1]),
+    }
+    with located(locators):
+        nodes = Labels(_names(file, tree), "node")
+        lengths = _lengths(file, tree)
+    graph = Graph(nodes, np.array(tree.parents[1:], np.int64), np.arange(1, len(nodes)), lengths)
+    return Contents(graph, locators=locators)
+
+
+def _chosen_tree(file: TextFile) -> _Tree:
+    number, chosen, count = file.reading.tree_number, None, 0
+    for count, tree in enumerate(_trees(file), 1):
+        chosen = tree if count == (number or 1) else chosen
+    if chosen is None:
+        fix = f"give a --tree-number from 1 to {count}" if count else "write one, such as (a:1,b:2);"
+        raise file.error(None, f"the file holds {counted(count, 'tree')}; {fix}")
+    if count > 1 and number is None:
+        log.warning("%s holds %d trees, and the first was read; choose with --tree-number", file.name, count)
+    return chosen
+
+
+def _trees(file: TextFile) -> Iterator[_Tree]:
+    tokens = _tokens(file)
+    for token, offset in tokens:
+        tree = _Tree()
+        node = tree.add(-1, offset)
+        while True:
+            while token == "(":
+                token, offset = next(tokens, ("", offset))
+                node = tree.add(node, offset)
+            token, offset = _describe(file, tree, node, (token, offset), tokens)
+            while token == ")" and node:
+                node = tree.parents[node]
+                token, offset = _describe(file, tree, node, next(tokens, ("", offset)), tokens)
+            if token != "," or not node:
+                break
+            token, offset = next(tokens, ("", offset))
+            node = tree.add(tree.parents[node], offset)
+        if node or token not in (";", ""):
+            raise _error(file, offset, _fault(token, node))
+        yield tree
+
+
+def _tokens(file: TextFile) -> Iterator[tuple[str, int]]:
+    for match in _TOKEN.finditer(file.text):
+        token = match[0]
+        if token in _UNPAIRED:
+            raise _error(file, match.start(), f"{_UNPAIRED[token]}; mend it")
+        if token[0] != "[":
+            yield token, match.start()
+
+
+def _describe(
+    file: TextFile, tree: _Tree, node: int, current: tuple[str, int], tokens: Iterator[tuple[str, int]]
+) -> tuple[str, int]:
+    """Read a node's label and length, where it has them, and return the token that follows."""
+    token, offset = current
+    if token not in "(),:;":
+        tree.labels[node] = token[1:-1].replace("''", "'") if token[0] == "'" else token
+        tree.offsets[node] = offset
+        token, offset = next(tokens, ("", offset))
+    if token == ":":
+        length, tree.offsets[node] = next(tokens, ("", offset))
+        if length in "(),:;":
+            raise _error(file, offset, "no length follows the `:`; write one")
+        tree.lengths[node] = length
+        token, offset = next(tokens, ("", offset))
+    return token, offset
+
+
+def _fault(token: str, node: int) -> str:
+    if token in (";", ""):
+        return "the tree ends with a `(` still open; close it"
+    if token in (")", ",") and not node:
+        return f"this `{token}` is outside the tree's brackets; balance them"
+    return f"{token[:30]!r} is out of place; put a `,` or `;` before it, or quote a label that has spaces"
+
+
+def _names(file: TextFile, tree: _Tree) -> list[str]:
+    """An inner node without a label of its own is called `root`, or `n7` if it is the file's seventh node."""
+    uses, inner = Counter(tree.labels), set(tree.parents)
+    names, shared = [], None
+    for node, label in enumerate(tree.labels):
+        if label and uses[label] > 1 and node in inner:
+            shared, label = shared or label, None
+        if not label:
+            label = f"n{node + 1}" if node else "root"
+            while label in uses:
+                label = f"_{label}"
+        names.append(label)
+    if shared:
+        log.warning(
+            "%s: inner labels that repeat, such as %r, were taken for support values, not names",
+            file.name,
+            shared,
+        )
+    return names
+
+
+def _lengths(file: TextFile, tree: _Tree) -> Numbers:
+    """A length on the root belongs to no edge."""
+    lengths = tree.lengths[1:]
+    if not any(lengths) or file.reading.columns.get("length") == NO_COLUMN:
+        return Numbers.full(len(lengths), 1)
+    if None in lengths:
+        raise _error(
+            file,
+            tree.offsets[lengths.index(None) + 1],
+            "this branch has no length, though others have; give it one, or use --length-column none",
+        )
+    return Numbers.of(lengths, lambda _: "the length", "edge")
+
+
+def _place(file: TextFile, offset: int) -> str:
+    line, column = file.text.count("\n", 0, offset) + 1, offset - file.text.rfind("\n", 0, offset)
+    return f"{file.place(line)}, character {column}"
+
+
+def _error(file: TextFile, offset: int, message: str) -> InputError:
+    return InputError(f"{_place(file, offset)}: {message}")

@@ -1,0 +1,97 @@
+"""The options that settle what a file leaves open. Every problem takes them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from treelp.catalogue.entry import Option
+from treelp.core.errors import InputError, unknown_choice
+from treelp.core.exact import whole
+
+DUPLICATE_RULES = ("shortest", "longest", "first", "last", "sum")
+# In place of a header: do not read that column.
+NO_COLUMN = "none"
+
+READING_OPTIONS = (
+    Option("sheet", "The sheet of the workbook FILE. For other files, write BOOK.xlsx#SHEET.", "text"),
+    Option("encoding", "The code page of files that are not Unicode, such as cp1250.", "text"),
+    Option("decimal", "point or comma: the decimal mark. The other one groups thousands.", "text"),
+    Option("header", "yes or no: whether FILE opens with a header. Its columns are taken in order.", "text"),
+    Option("columns", "Other headers for columns, such as from=Start,weight=Load.", "list"),
+    Option("length_column", "The header or attribute of the edge lengths; none makes them all 1.", "text"),
+    Option("duplicates", f"For an edge listed twice: {', '.join(DUPLICATE_RULES)}.", "text"),
+    Option("tree_number", "Which of the trees in a Newick file, counted from 1.", "integer"),
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    duplicates: str | None = None
+    tree_number: int | None = None
+    # Those of `columns` that some file turned out to have. The others are mistakes.
+    columns_found: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Reading":
+        """From the values of READING_OPTIONS. Other options are passed over."""
+        columns = _renamings(options.get("columns"))
+        if options.get("length_column") is not None:
+            columns["length"] = str(options["length_column"])
+        header, number = options.get("header"), options.get("tree_number")
+        if header is not None and not isinstance(header, bool):
+            header = _choice("value of --header", header, ("yes", "no")) == "yes"
+        return cls(
+            sheet=None if options.get("sheet") is None else str(options["sheet"]),
+            encoding=_text_encoding(options.get("encoding")),
+            decimal=_decimal_mark(options.get("decimal")),
+            header=header,
+            columns=columns,
+            duplicates=_choice("rule for duplicates", options.get("duplicates"), DUPLICATE_RULES),
+            tree_number=None if number is None else whole(number, "the tree number", 1),
+        )
+
+    def require_columns_found(self) -> None:
+        for name, header in self.columns.items():
+            if name not in self.columns_found and header != NO_COLUMN:
+                raise InputError(
+                    f"no file that is read for the {name} has a column {header!r}; "
+                    f"check the spelling in {settling(name, header)}"
+                )
+
+
+def settling(column: str, header: str = "HEADER") -> str:
+    """The option that says which header holds a column."""
+    return f"--length-column {header}" if column == "length" else f"--columns {column}={header}"
+
+
+def _choice(kind: str, given: Any, choices: tuple[str, ...]) -> str | None:
+    if given is not None and given not in choices:
+        raise unknown_choice(kind, given, choices)
+    return given
+
+
+def _decimal_mark(given: Any) -> str | None:
+    return _choice("decimal mark", {".": "point", ",": "comma"}.get(given, given), ("point", "comma"))
+
+
+def _text_encoding(given: Any) -> str | None:
+    try:
+        if given is not None:
+            "a".encode(given)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {given!r}; name one such as cp1250, cp1251 or cp932") from None
+    return given
+
+
+def _renamings(given: Any) -> dict[str, str]:
+    if given is None or isinstance(given, Mapping):
+        return {str(name): str(header) for name, header in (given or {}).items()}
+    pairs = [part.partition("=") for part in str(given).split(",")]
+    if not all(name.strip() and header.strip() for name, _, header in pairs):
+        raise InputError(f"--columns is {given!r}; write NAME=HEADER, such as from=Start,to=End")
+    return {name.strip().lower(): header.strip() for name, _, header in pairs}
