@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from treelp.core.errors import InputError
 from treelp.formats.sheets import StoredNumber
 from treelp.formats.text import TextFile, log
 
@@ -35,8 +36,7 @@ def with_decimal_points(
     numbers = fitting["point"] | fitting["comma"]
     mark = chosen or _evident_mark(numbers, fitting)
     if mark is None:
-        row = next(row for row, cell in enumerate(cells) if cell in numbers and "," in cell)
-        raise file.error(lines[row], _doubt(what, cells[row], numbers in fitting.values()))
+        raise _doubt(file, what, cells, lines, fitting)
     if unfit := numbers - fitting[mark]:
         row = next(row for row, cell in enumerate(cells) if cell in unfit)
         raise file.error(lines[row], f"the {what} {cells[row]!r} does not go with --decimal {mark}; mend one")
@@ -66,15 +66,23 @@ def _any_has(cells: set[str], sign: str) -> bool:
     return any(sign in cell for cell in cells)
 
 
-def _doubt(what: str, cell: str, one_mark_fits: bool) -> str:
-    if one_mark_fits:
-        return (
-            f"the comma in the {what} {cell!r} may mark decimals or thousands; "
-            "say which is the decimal mark with --decimal comma or --decimal point"
+def _doubt(
+    file: TextFile, what: str, cells: list[str], lines: Sequence[int], fitting: dict[str, set[str]]
+) -> InputError:
+    only_comma = fitting["comma"] - fitting["point"]
+    if only_comma and fitting["point"] - fitting["comma"]:
+        row = next(row for row, cell in enumerate(cells) if cell in only_comma)
+        return file.error(
+            lines[row],
+            f"the {what} is {cells[row]!r}, in a column with decimal points and decimal commas both; "
+            "write it one way, since --decimal takes one mark",
         )
-    return (
-        f"the {what} {cell!r} has a comma, but the column has decimal points and decimal commas both; "
-        "write it one way, since --decimal takes one mark"
+    sign, name = (".", "point") if only_comma else (",", "comma")
+    row = next(row for row, cell in enumerate(cells) if sign in cell and cell in fitting["point"])
+    return file.error(
+        lines[row],
+        f"the {name} in the {what} {cells[row]!r} may mark decimals or thousands; "
+        "say which is the decimal mark with --decimal comma or --decimal point",
     )
 
 

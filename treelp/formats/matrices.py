@@ -13,7 +13,7 @@ from treelp.core.matrix import BinaryMatrix
 from treelp.formats.contents import Contents, located
 from treelp.formats.grids import TRUTHS, cells_of, is_word
 from treelp.formats.table import only_part
-from treelp.formats.text import TextFile
+from treelp.formats.text import TextFile, log
 from treelp.formats.tokens import Tokens
 
 _CORNERS = ("", "row", "unnamed:_0")
@@ -54,8 +54,9 @@ def read_matrix_table(file: TextFile) -> Contents:
     lines, grid = cells_of(file)
     margin = next((at for at in range(len(grid[0])) if any(cells[at] for cells in grid)), 0)
     first_line, grid = lines[0], [cells[margin:] for cells in grid] if margin else grid
-    has_header = _is_header(grid[0]) if file.reading.header is None else file.reading.header
-    header, lines, grid = (grid[0], lines[1:], grid[1:]) if has_header else (None, lines, grid)
+    header, lines, grid = (
+        (grid[0], lines[1:], grid[1:]) if _is_header(file, first_line, grid[0]) else (None, lines, grid)
+    )
     corner = header is not None and header_key(header[0]) in _CORNERS
     skip = int(corner or (bool(grid) and all(is_word(cells[0]) for cells in grid)))
     rows, columns = numbered(len(grid), len((header or grid[0])[skip:]))
@@ -85,8 +86,16 @@ def _entry(cell: str) -> int:
     return TRUTHS.get(cell.lower(), -1)
 
 
-def _is_header(first: list[str]) -> bool:
+def _is_header(file: TextFile, line: int, first: list[str]) -> bool:
     """Numbers alone make no header, so that a wrong entry in the first row is reported, not swallowed."""
+    if file.reading.header is not None:
+        return file.reading.header
+    if first[0] == "" and set(first) <= {"", "0", "1"}:
+        log.warning(
+            "%s was read as a header, since its first cell is empty; fill that in if it is a row, "
+            "and else give --header yes",
+            file.place(line),
+        )
     return header_key(first[0]) in _CORNERS or all(map(is_word, first[1:] or first))
 
 

@@ -22,7 +22,7 @@ Holds = Literal["network", "matrix"]
 TABLE = "csv"
 
 _NEWICK_START = re.compile(r"\s*+(?:\[[^\]]*+\]\s*+)*+\(")
-_NEWICK_END = re.compile(r"\)[^(),;\n]*+\s*+;\s*+(?:\[[^\]]*+\]\s*+)*+$")
+_NEWICK_END = re.compile(r"\)(?:'[^']*+'|\[[^\]]*+\]|[^(),;])*+;\s*+(?:\[[^\]]*+\]\s*+)*+$")
 
 
 class Format(NamedTuple):
