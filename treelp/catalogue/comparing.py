@@ -76,7 +76,8 @@ class Comparison:
                 )
             return
         gap = self._sign * (self.best - relaxation.bound)
-        if abs(gap) <= LP_TOLERANCE * max(abs(self.best), abs(relaxation.bound)):
+        tiny = abs(gap) <= LP_TOLERANCE * max(abs(self.best), abs(relaxation.bound))
+        if tiny and not relaxation.exact:
             gap = Fraction(0)
         if gap < 0:
             self.disagreements.append(
@@ -84,7 +85,7 @@ class Comparison:
             )
         elif settled:
             self.gap = gap
-            if gap > 0 and (theory.no_gap or relaxation.integral):
+            if gap > 0 and (theory.no_gap or (relaxation.integral and not tiny)):
                 why = "theory says that there is no gap" if theory.no_gap else "the LP's vertex is integral"
                 self.disagreements.append(
                     f"the LP gives {bound} and the optimum is {number_text(self.best)}, though {why}"

@@ -1,69 +1,145 @@
-"""The exact values of a solution's continuous variables, from the basis that HiGHS ends with."""
+"""The exact vertex and dual that belong to the basis which HiGHS ends with."""
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
 
 from treelp.core.errors import VerificationError
 from treelp.core.numbers import Numbers
+from treelp.core.settings import Settings
 from treelp.models.linear import highs_backend
 from treelp.models.linear.blocks import span_of
-from treelp.models.linear.solution import ModelSolution
+from treelp.models.linear.constraints import Constraint, limits_of, rows_of
+from treelp.models.linear.exact_system import Equation, solution_of
+from treelp.models.linear.solution import ModelSolution, ModelStatus
 
-Equation = tuple[dict[int, Fraction], Fraction]
+if TYPE_CHECKING:
+    from treelp.models.linear.model import LinearModel
+
+# The least that HiGHS takes, so that its basis is most likely optimal in exact arithmetic too.
+TOLERANCE = 1e-10
+USUAL_TOLERANCE = 1e-7
 
 
-def exact_vertex(answer: ModelSolution) -> dict[str, list[Fraction]]:
-    """By block: fix the integers, solve the LP that is left, and solve its tight rows in fractions."""
+class ExactSolution(NamedTuple):
+    """If optimal: cost = duals times rows + reduced costs, and the bound that this proves is attained."""
+
+    status: ModelStatus
+    objective: Fraction = Fraction(0)
+    point: tuple[Fraction, ...] = ()
+    duals: tuple[Fraction, ...] = ()
+    reduced: tuple[Fraction, ...] = ()
+
+
+def solve_exactly(model: "LinearModel", settings: Settings | None = None) -> ExactSolution:
+    """The optimum of the LP relaxation. Raises VerificationError unless primal and dual check exactly.
+
+    Any other status than "optimal" is HiGHS's word alone.
+    """
+    rows = list(rows_of(model))
+    if not model.variable_count:
+        return ExactSolution(
+            ModelSolution.of_empty(model).status, model.constant, (), (Fraction(0),) * len(rows)
+        )
+    basis = _optimal_basis(model.relax(), settings or Settings(), TOLERANCE)
+    if basis.status != "optimal":
+        return ExactSolution(basis.status)
+    point, costs = _vertex(model, rows, basis), list(model.costs())
+    if violated := model.violation_at(exact := Numbers.of(point)):
+        raise VerificationError(f"in exact arithmetic HiGHS's vertex violates {violated}")
+    duals, reduced = _dual(costs, rows, basis)
+    if _dual_bound(model, rows, duals, reduced) != (objective := model.objective_at(exact)):
+        raise VerificationError("in exact arithmetic HiGHS's basis is not optimal")
+    return ExactSolution("optimal", objective, tuple(point), tuple(duals), tuple(reduced))
+
+
+def exact_point(answer: ModelSolution) -> list[Fraction]:
+    """A solution of an integer program: its integers rounded, and the best vertex that goes with them."""
     blocks = [
         replace(block, lower=(value := Numbers(answer.rounded(name))), upper=value, integer=False)
         if block.integer
         else block
         for name, block in answer.model.variables.items()
     ]
+    if all(block.integer for block in answer.model.variables.values()):
+        return [value for block in blocks for value in block.lower]
     model = answer.model.with_variables(blocks)
-    highs = highs_backend.load(model)
-    highs.run()
-    if not (basis := highs.getBasis()).valid:
+    if (basis := _optimal_basis(model, Settings(), USUAL_TOLERANCE)).status != "optimal":
         raise VerificationError("HiGHS gave no basis for its solution")
-    columns, rows = (
-        [status.name for status in statuses] for statuses in (basis.col_status, basis.row_status)
+    return _vertex(model, list(rows_of(model)), basis)
+
+
+def exact_vertex(answer: ModelSolution) -> dict[str, list[Fraction]]:
+    """`exact_point`, block by block."""
+    point = exact_point(answer)
+    return {name: point[span_of(block)] for name, block in answer.model.variables.items()}
+
+
+class _Basis(NamedTuple):
+    status: ModelStatus
+    resting: dict[int, str]  # HiGHS's status of each column that is not basic
+    tight: list[int]  # the rows that are not basic
+
+
+def _optimal_basis(model: "LinearModel", settings: Settings, tolerance: float) -> _Basis:
+    highs = highs_backend.load(model.normalised()[0])
+    for side in ("primal", "dual"):
+        highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
+    highs_backend.run(highs, settings)
+    status, basis = highs_backend.answer_of(highs, model).status, highs.getBasis()
+    if status != "optimal" or not basis.valid:
+        return _Basis(status if status in ("infeasible", "unbounded") else "unknown", {}, [])
+    columns, rows = ([each.name for each in part] for part in (basis.col_status, basis.row_status))
+    return _Basis(
+        status,
+        {column: name for column, name in enumerate(columns) if name != "kBasic"},
+        [row for row, name in enumerate(rows) if name != "kBasic"],
     )
+
+
+def _vertex(model: "LinearModel", rows: list[Constraint], basis: _Basis) -> list[Fraction]:
+    limits = limits_of(model)
     known = {
-        column: Fraction(0)
-        if status == "kZero"
-        else (block.upper if status == "kUpper" else block.lower)[column - block.first]
-        for block in blocks
-        for column, status in enumerate(columns[span_of(block)], block.first)
-        if status != "kBasic"
+        column: limits[column][name == "kUpper"] or Fraction(0) for column, name in basis.resting.items()
     }
-    tight = []
-    for block in model.rows.values():
-        for row in (row for row, status in enumerate(rows[span_of(block)]) if status != "kBasic"):
-            own = slice(block.starts[row], block.starts[row + 1])
-            terms = dict(zip(block.columns[own].tolist(), block.coefficients[own]))
-            right = block.right_side[row] - sum(
-                value * known[column] for column, value in terms.items() if column in known
-            )
-            tight.append(({column: value for column, value in terms.items() if column not in known}, right))
-    known |= _solution_of(tight)
-    return {block.name: [known[block.first + at] for at in range(len(block.index))] for block in blocks}
+    equations = [
+        Equation(
+            {column: value for column, value in terms.items() if column not in known},
+            right - sum(value * known[column] for column, value in terms.items() if known.get(column)),
+        )
+        for terms, _, right in map(rows.__getitem__, basis.tight)
+    ]
+    known |= solution_of(equations)
+    return [known[column] for column in range(model.variable_count)]
 
 
-def _solution_of(equations: list[Equation]) -> dict[int, Fraction]:
-    """Gaussian elimination, the shortest equations first so that the system stays sparse."""
-    pivots: dict[int, Equation] = {}
-    place: dict[int, int] = {}
-    for terms, right in sorted(equations, key=lambda equation: len(equation[0])):
-        while earlier := [column for column in terms if column in pivots]:
-            column = min(earlier, key=place.__getitem__)
-            factor, (others, value) = terms.pop(column), pivots[column]
-            right -= factor * value
-            for other, coefficient in others.items():
-                terms[other] = terms.get(other, 0) - factor * coefficient
-        column = max(column for column, value in terms.items() if value)
-        lead, place[column] = terms.pop(column), len(place)
-        pivots[column] = {other: value / lead for other, value in terms.items() if value}, right / lead
-    found: dict[int, Fraction] = {}
-    for column, (others, value) in reversed(pivots.items()):
-        found[column] = value - sum(coefficient * found[other] for other, coefficient in others.items())
-    return found
+def _dual(
+    costs: list[Fraction], rows: list[Constraint], basis: _Basis
+) -> tuple[list[Fraction], list[Fraction]]:
+    """The duals that price every basic column at zero, and the reduced costs that they leave."""
+    basic = {column: Equation({}, cost) for column, cost in enumerate(costs) if column not in basis.resting}
+    for row in basis.tight:
+        for column in rows[row].terms.keys() & basic.keys():
+            basic[column].terms[row] = rows[row].terms[column]
+    found, reduced = solution_of(list(basic.values())), list(costs)
+    for row, dual in found.items():
+        for column, value in rows[row].terms.items() if dual else ():
+            reduced[column] -= dual * value
+    return [found.get(row, Fraction(0)) for row in range(len(rows))], reduced
+
+
+def _dual_bound(
+    model: "LinearModel", rows: list[Constraint], duals: list[Fraction], reduced: list[Fraction]
+) -> Fraction | None:
+    """What weak duality proves; None if a multiplier has the wrong sign, or leans on a missing bound."""
+    bound = model.constant
+    for row, dual in zip(rows, duals):
+        if dual and row.sense == ("<=" if (dual > 0) != model.maximize else ">="):
+            return None
+        bound += dual * row.right if dual else 0
+    for (lower, upper), cost in zip(limits_of(model), reduced):
+        if cost:
+            if (limit := lower if (cost > 0) != model.maximize else upper) is None:
+                return None
+            bound += cost * limit
+    return bound

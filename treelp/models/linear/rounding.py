@@ -13,7 +13,7 @@ RELATIVE_TOLERANCE = 1e-9
 LARGEST_DENOMINATOR = 10**5
 
 
-def exact_point(solution: ModelSolution) -> Numbers | None:
+def _simplest_point(solution: ModelSolution) -> Numbers | None:
     """The simplest rational point beside the solution, if it satisfies every row exactly."""
     if solution.point is None:
         return None
@@ -31,7 +31,7 @@ def exact_objective(solution: ModelSolution) -> Fraction | None:
     """The exact value of the solution's vertex where that can be recovered, else twelve digits of it."""
     if solution.objective is None:
         return None
-    point = exact_point(solution)
+    point = _simplest_point(solution)
     value = None if point is None else solution.model.objective_at(point)
     if value is not None and math.isclose(
         value, solution.objective, rel_tol=RELATIVE_TOLERANCE, abs_tol=1e-12
