@@ -1,0 +1,33 @@
+"""How to make a small, awkward instance of each problem from a few choices, for validation and sweeps."""
+
+import pkgutil
+from collections.abc import Callable, Collection, Mapping
+from functools import cache
+from importlib import import_module
+from typing import NamedTuple
+
+from treelp.catalogue.registry import entry_named
+from treelp.core.choices import COMMON_VARIANTS, Choices
+from treelp.core.errors import unknown_choice
+from treelp.core.problem import Problem
+
+
+class Recipe(NamedTuple):
+    """`variants` are the features beyond the problem's plain form, which a user's code may not handle."""
+
+    make: Callable[[Choices], Problem]
+    variants: Mapping[str, str] = {}
+
+
+@cache
+def _recipes() -> dict[type[Problem], Recipe]:
+    modules = (import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__))
+    return {kind: recipe for module in modules for kind, recipe in module.RECIPES.items()}
+
+
+def recipe_for(problem: str, variants: Collection[str] = ()) -> Recipe:
+    recipe = _recipes()[entry_named(problem).instance]
+    for variant in variants:
+        if variant not in (known := [*recipe.variants, *COMMON_VARIANTS]):
+            raise unknown_choice(f"{problem} variant", variant, known)
+    return recipe
