@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.registry import entry_named
+from treelp.catalogue.registry import entry_named, problems
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import whole
 from treelp.core.problem import Problem
@@ -30,3 +30,18 @@ def example(problem: str, name: str | None = None) -> Problem:
     if name is not None and name not in examples:
         raise unknown_choice(f"{problem} example", name, examples)
     return examples[name or next(iter(examples))]()
+
+
+def problem_of_example(name: str) -> str:
+    """The one problem that has a built-in instance of this name."""
+    owners: dict[str, list[str]] = {}
+    for problem in problems():
+        for known in entry_named(problem).examples:
+            owners.setdefault(known, []).append(problem)
+    if name not in owners:
+        raise unknown_choice("example", name, sorted(owners))
+    if len(owners[name]) > 1:
+        raise InputError(
+            f"several problems have an example {name}; name one first: {', '.join(owners[name])}"
+        )
+    return owners[name][0]

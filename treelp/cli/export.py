@@ -10,23 +10,34 @@ from treelp.cli.per_problem import FormulationName, Json, Request
 from treelp.core.data import FORMAT_VERSION
 from treelp.core.errors import counted
 from treelp.formats.saving import json_text
+from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
+from treelp.lab.polyhedra.writing import MODEL_SUFFIXES, write
 from treelp.models.linear.files import SUFFIXES
 from treelp.views.terminal import console, say
 
 
 def export(
     request: Request,
-    output: Annotated[Path, typer.Option("-o", "--output", help="The model file: .lp or .mps.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", help="The file: .lp, .mps, .tex, .ine, .ieq or .vipr.")
+    ],
     formulation: FormulationName = None,
     relax: Annotated[bool, typer.Option("--relax", help="Write the LP relaxation.")] = False,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For finding a proof.")
+    ] = DEFAULT_TIME_LIMIT,
     as_json: Json = False,
 ) -> None:
-    """Write a formulation as an LP or MPS file."""
-    request.require_output(output, SUFFIXES)
+    """Write a formulation for other programs, or a proof of its optimum."""
+    request.require_output(output, (*SUFFIXES, *MODEL_SUFFIXES))
     problem = request.load().problem
     chosen = choose_formulation(problem, formulation, written_out=True)
     model = chosen.build(problem)
-    (model.relax() if relax else model).write(output)
+    model = model.relax() if relax else model
+    if output.suffix.lower() in SUFFIXES:
+        model.write(output)
+    else:
+        write(model, output, time_limit=time_limit)
     sizes = {"variables": model.variable_count, "rows": model.row_count, "nonzeros": model.nonzero_count}
     if as_json:
         facts = {"format_version": FORMAT_VERSION, "problem": problem.name, "formulation": chosen.name}

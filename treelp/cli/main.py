@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from treelp.cli import exits
+from treelp.cli import exits, polytope
 from treelp.cli.check import check
 from treelp.cli.classify import classify
 from treelp.cli.compare import compare
@@ -17,6 +17,8 @@ from treelp.cli.generate import generate
 from treelp.cli.per_problem import add_per_problem
 from treelp.cli.problems import problems
 from treelp.cli.solve import solve
+from treelp.cli.sweep import sweep
+from treelp.cli.validate import validate
 from treelp.cli.verify import verify
 from treelp.core.errors import TreelpError
 from treelp.views.terminal import console, say
@@ -24,10 +26,11 @@ from treelp.views.terminal import console, say
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (demo, problems, generate, classify):
+for command in (demo, problems, generate, classify, validate, sweep):
     app.command()(command)
 for verb in (check, solve, compare, verify, export):
-    add_per_problem(app, verb.__name__, verb)
+    add_per_problem(app, verb)
+app.add_typer(polytope.app, name="polytope")
 
 
 def _show_version(asked: bool) -> None:

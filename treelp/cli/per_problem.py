@@ -3,24 +3,28 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from inspect import Parameter, Signature, signature
+from itertools import combinations
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import typer
 from typer.core import TyperGroup
 
 from treelp.catalogue.entry import Entry, Option
+from treelp.catalogue.instances import example, problem_of_example
 from treelp.catalogue.registry import entry_named, problems
 from treelp.core.errors import InputError
-from treelp.core.files import require_writable
+from treelp.core.files import require_output
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.formats.contents import Locator, place_of
-from treelp.formats.loading import load
+from treelp.formats.loading import changed, load
 from treelp.formats.readers import FORMAT_NAMES
 from treelp.formats.reading import READING_OPTIONS, Reading
 from treelp.formats.text import TextFile
 from treelp.views.terminal import console, say, sentence
+
+LARGEST_COMPLETE = 2000
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 FormulationName = Annotated[
@@ -37,23 +41,32 @@ class Request:
     """What the user typed after the verb. Nothing is read until `load`."""
 
     entry: Entry[Any]
-    file: str
+    file: str | None
     format: str | None
     options: Mapping[str, Any]
     method_options: Mapping[str, Any]
     reading: Mapping[str, Any] = field(default_factory=dict)
+    example: str | None = None
+    complete: int | None = None
+
+    @property
+    def has_input(self) -> bool:
+        return (self.file, self.example, self.complete) != (None, None, None)
 
     def load(self) -> "Loaded":
-        file = TextFile.read(self.file, Reading.of(self.reading))
-        return Loaded(*load(self.entry, file, self.format, self.options), self.file)
+        if [self.file, self.example, self.complete].count(None) != 2:
+            raise InputError(f"give the input once: FILE, or --example {' or '.join(self.entry.examples)}")
+        if self.example is not None:
+            problem = changed(self.entry, example(self.entry.name, self.example), self.options)
+            return Loaded(problem, {}, f"the example {self.example}")
+        reading = Reading.of(self.reading)
+        file = TextFile.read(self.file, reading) if self.complete is None else _complete_graph(self.complete)
+        return Loaded(*load(self.entry, file, self.format, self.options), self.file or file.name)
 
     def require_output(self, output: Path, suffixes: Sequence[str]) -> None:
         """Refuse, before the work, an output that cannot be written or would replace an input."""
-        require_writable(output, suffixes)
         files = [self.options.get(option.name) for option in self.entry.options if option.kind == "file"]
-        for name in filter(None, [self.file, *files]):
-            if output.exists() and Path(name).exists() and output.samefile(name):
-                raise InputError(f"{output} is an input of this command; choose another name for the output")
+        require_output(output, suffixes, [self.file, *files])
 
 
 @dataclass(frozen=True)
@@ -67,41 +80,94 @@ class Loaded:
         say(console(stderr=True), f"infeasible: {place}: {'; '.join(result.notes)}", "red")
 
 
-def add_per_problem(app: typer.Typer, name: str, verb: Callable[..., None]) -> None:
-    """Add `verb(request, ...)` as a group with a subcommand for each problem, built when it is named."""
+def _complete_graph(count: int) -> TextFile:
+    if not 2 <= count <= LARGEST_COMPLETE:
+        raise InputError(f"--complete is {count}; give from 2 to {LARGEST_COMPLETE} nodes")
+    edges = "".join(f"{tail},{head}\n" for tail, head in combinations(range(1, count + 1), 2))
+    return TextFile(f"the complete graph on {count} nodes", f"from,to\n{edges}")
 
-    class Group(TyperGroup):
-        def list_commands(self, ctx: Any) -> list[str]:
-            return list(problems())
 
-        def get_command(self, ctx: Any, cmd_name: str) -> Any:
-            return _command(entry_named(cmd_name), verb)
+class ProblemGroup(TyperGroup):
+    """A subcommand for each problem, built when it is named."""
 
-    group = typer.Typer(
-        cls=Group, help=verb.__doc__, no_args_is_help=True, subcommand_metavar="PROBLEM FILE [OPTIONS]"
-    )
-    app.add_typer(group, name=name)
+    verb: ClassVar[Callable[..., None]]
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(problems())
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        return _command(entry_named(cmd_name), type(self).verb)
+
+
+class ExampleGroup(ProblemGroup):
+    """`--example NAME` may stand for the problem too."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = [
+            part
+            for word in args
+            for part in (word.split("=", 1) if word.startswith("--example=") else [word])
+        ]
+        if "--example" in words[:-1] and words[0].startswith("-"):
+            args = [problem_of_example(words[words.index("--example") + 1]), *args]
+        return super().parse_args(ctx, args)
+
+
+def add_per_problem(
+    app: typer.Typer,
+    verb: Callable[..., None],
+    kind: type[ProblemGroup] = ExampleGroup,
+    usage: str = "PROBLEM FILE [OPTIONS]",
+) -> None:
+    """Add `verb(request, ...)` under its own name."""
+    group = type("Group", (kind,), {"verb": verb})
+    command = typer.Typer(cls=group, help=verb.__doc__, no_args_is_help=True, subcommand_metavar=usage)
+    app.add_typer(command, name=verb.__name__)
 
 
 def _command(entry: Entry[Any], verb: Callable[..., None]) -> Any:
-    def callback(file: str, format: str | None, **values: Any) -> None:
+    def callback(
+        file: str | None, format: str | None, example: str | None, complete: int | None, **values: Any
+    ) -> None:
         options, method_options, reading = (
             {option.name: values.pop(option.name) for option in part}
             for part in (entry.options, entry.method_options, READING_OPTIONS)
         )
-        verb(Request(entry, file, format, options, method_options, reading), **values)
+        verb(Request(entry, file, format, options, method_options, reading, example, complete), **values)
 
-    file = Annotated[
-        str, typer.Argument(metavar="FILE", help=sentence(f"{entry.input}; or a saved instance"))
-    ]
+    inputs = {
+        "file": Annotated[
+            str | None, typer.Argument(metavar="FILE", help=sentence(f"{entry.input}; or a saved instance"))
+        ],
+        "example": Annotated[
+            str | None, typer.Option(metavar="NAME", help=f"In place of FILE: {', '.join(entry.examples)}.")
+        ],
+        "complete": Annotated[
+            int | None, typer.Option(metavar="N", help="In place of FILE: the complete graph on 1 to N.")
+        ],
+    }
     parameters = [
-        Parameter("file", Parameter.KEYWORD_ONLY, annotation=file),
+        *(
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+            for name, kind in inputs.items()
+        ),
         *map(_parameter, (*entry.options, *entry.method_options)),
-        *(own.replace(kind=Parameter.KEYWORD_ONLY) for own in list(signature(verb).parameters.values())[1:]),
     ]
-    _declare(callback, [*parameters, *_reading_parameters()])
+    parameters += [*own_parameters(verb), *_reading_parameters()]
+    return command_of(callback, parameters, entry.name, sentence(entry.summary))
+
+
+def own_parameters(verb: Callable[..., None]) -> list[Parameter]:
+    """Those after the request."""
+    return [own.replace(kind=Parameter.KEYWORD_ONLY) for own in list(signature(verb).parameters.values())[1:]]
+
+
+def command_of(
+    callback: Callable[..., None], parameters: list[Parameter], name: str, help: str | None
+) -> Any:
+    _declare(callback, parameters)
     single = typer.Typer(add_completion=False, rich_markup_mode=None)
-    single.command(entry.name, help=sentence(entry.summary))(callback)
+    single.command(name, help=help)(callback)
     return typer.main.get_command(single)
 
 

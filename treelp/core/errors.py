@@ -33,6 +33,12 @@ class LimitError(InputError):
     """A method has found, on the way, that the instance is past one of its stated limits."""
 
 
+class StoppedError(TreelpError):
+    """A time limit or Ctrl-C ended a computation that has no partial answer."""
+
+    exit_status = 4
+
+
 class VerificationError(TreelpError):
     """A solution, certificate or claim is wrong. The message names what is violated."""
 

@@ -3,8 +3,9 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
 from treelp.core.errors import InputError
@@ -21,6 +22,14 @@ def require_writable(path: Path, suffixes: Sequence[str] = ()) -> None:
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist; create it first")
     if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(f"cannot write {path}: permission denied; choose another place")
+
+
+def require_output(path: Path, suffixes: Sequence[str], inputs: Iterable[str | PathLike[str] | None]) -> None:
+    """As `require_writable`, and refuse to replace an input."""
+    require_writable(path, suffixes)
+    for given in (Path(name) for name in inputs if name):
+        if given.resolve() == path.resolve() or (path.exists() and given.exists() and path.samefile(given)):
+            raise InputError(f"{path} is an input of this command; choose another name for the output")
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from treelp.catalogue.entry import Entry
@@ -43,7 +43,7 @@ def load(
         if name not in declared:
             known = [*declared, *(option.name for option in READING_OPTIONS)]
             raise unknown_choice(f"{entry.name} option", name, known)
-    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    given = _given(options)
     if holds_instance(file, format_name):
         _require_fields(entry, given)
         if file.reading.columns or file.reading.duplicates:
@@ -56,6 +56,18 @@ def load(
         problem = entry.load(source)
     file.reading.require_columns_found()
     return problem, source.locators
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None and value is not False}
+
+
+def changed(entry: Entry[Any], problem: Problem, options: Mapping[str, Any]) -> Problem:
+    """A built-in instance, with the options that name its fields."""
+    for name in options.keys() - {option.name for option in entry.options}:
+        raise unknown_choice(f"{entry.name} option", name, [option.name for option in entry.options])
+    _require_fields(entry, given := _given(options))
+    return replace(problem, **given)
 
 
 def holds_instance(file: TextFile, format_name: str | None) -> bool:

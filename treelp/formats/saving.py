@@ -23,7 +23,11 @@ def save(item: Problem | Result | Report, path: str | PathLike[str]) -> None:
     """Save an instance, a result or a check as JSON, whole or not at all."""
     if not isinstance(item, Problem | Result | Report):
         raise InputError(f"expected an instance, a result or a check to save, not {type(item).__name__}")
-    _write(Path(path), json_text(instance_json(item) if isinstance(item, Problem) else item.to_json()))
+    save_json(instance_json(item) if isinstance(item, Problem) else item.to_json(), Path(path))
+
+
+def save_json(stored: dict[str, Any], path: Path) -> None:
+    _write(path, json_text(stored))
 
 
 def json_text(stored: dict[str, Any]) -> str:
@@ -34,7 +38,7 @@ def json_text(stored: dict[str, Any]) -> str:
 
 def save_table(table: Table, path: Path) -> None:
     text = io.StringIO()
-    rows = ([_inert(cell_text(cell)) for cell in row] for row in table.rows)
+    rows = ([inert(cell_text(cell)) for cell in row] for row in table.rows)
     csv.writer(text, lineterminator="\n").writerows([table.columns, *rows])
     _write(path, text.getvalue())
 
@@ -50,7 +54,7 @@ def cell_text(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """A spreadsheet would run a label that starts like a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) and not is_number(text) else text
 

@@ -28,6 +28,23 @@ def instance_json(problem: Problem) -> dict[str, Any]:
     )
 
 
+def instance_text(problem: Problem) -> str:
+    """All the data of a small instance, for a message."""
+    return "\n".join([f"instance: {problem.describe()}", *field_lines(problem.to_data())])
+
+
+def field_lines(data: Mapping[str, Any]) -> list[str]:
+    return [
+        f"  {name}: {_compact(value)}" for name, value in json_ready(data).items() if value not in (None, [])
+    ]
+
+
+def _compact(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_compact(item)}" for key, item in value.items()) + "}"
+    return f"[{', '.join(map(_compact, value))}]" if isinstance(value, list) else str(value)
+
+
 def read_instance(file: TextFile, name: str, changes: Mapping[str, Any]) -> Problem:
     """A saved instance of the problem `name`, with `changes` made to its fields."""
     stored = read_json(file)

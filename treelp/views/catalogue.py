@@ -5,7 +5,9 @@ from typing import Any
 from rich.console import Console
 
 from treelp.catalogue.entry import Entry
+from treelp.catalogue.recipes import recipe_for
 from treelp.catalogue.solving import ILP
+from treelp.core.choices import COMMON_VARIANTS
 from treelp.views.terminal import grid, say, sentence
 
 
@@ -20,6 +22,7 @@ def summary_of(entry: Entry[Any]) -> dict[str, Any]:
         "options": {option.flag: option.help for option in (*entry.options, *entry.method_options)},
         "methods": {**methods, ILP: "a formulation, solved by HiGHS"},
         "formulations": {formulation.name: formulation.summary for formulation in entry.formulations},
+        "variants": {**recipe_for(entry.name).variants, **COMMON_VARIANTS},
         "examples": list(entry.examples),
     }
 
@@ -37,6 +40,7 @@ def show_entry(out: Console, entry: Entry[Any]) -> None:
         if summary[part]:
             out.print()
             out.print(grid((part[:-1], ""), summary[part].items()))
+    out.print()
+    out.print(grid(("variant, for validate", ""), summary["variants"].items()))
     say(out, f"\n{sentence('built-in examples: ' + ', '.join(entry.examples))} To try one:")
-    say(out, f"  treelp generate {entry.name} --example {summary['examples'][0]} -o example.json")
-    say(out, f"  treelp check {entry.name} example.json")
+    say(out, f"  treelp check {entry.name} --example {summary['examples'][0]}")

@@ -40,6 +40,7 @@ class RootedPacking(Problem):
     """
 
     name = "rooted-packing"
+    _not_by_node = ("values",)
     tree: Tree
     values: Numbers  # row by row
     capacity: Numbers

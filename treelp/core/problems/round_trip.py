@@ -57,6 +57,7 @@ class RoundTripCover(RoundTrip):
     """
 
     name = "round-trip-cover"
+    _not_by_node = ("limit",)
     limit: Numbers
 
     def __init__(self, tree: Any, jobs: Any, *, limit: Any) -> None:
@@ -89,6 +90,7 @@ class RoundTripCenter(RoundTrip):
     """
 
     name = "round-trip-center"
+    _not_by_node = ("weight", "offset")
     p: int
     weight: Numbers
     offset: Numbers

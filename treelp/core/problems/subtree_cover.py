@@ -28,6 +28,7 @@ class SubtreeCover(Problem):
     """
 
     name = "subtree-cover"
+    _not_by_node = ("cost",)
     tree: Tree
     subtrees: Subtrees
     cost: Numbers
@@ -57,6 +58,7 @@ class SubtreePartition(Problem):
     """
 
     name = "subtree-partition"
+    _not_by_node = ("cost", "node_cost")
     tree: Tree
     subtrees: Subtrees
     cost: Numbers

@@ -1,0 +1,1 @@
+"""Experiments: polyhedra, validation of algorithms, and sweeps."""

@@ -1,0 +1,1 @@
+"""The polyhedral lab, which `treelp.polytope` makes public."""

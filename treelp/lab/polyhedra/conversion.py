@@ -1,0 +1,169 @@
+"""From one description of a polyhedron to the other, by the Parma Polyhedra Library.
+
+PPL runs in a process of its own, which can be stopped at any moment and keeps its signal handlers to itself.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+from treelp.core.errors import InputError, LimitError, StoppedError, counted
+from treelp.core.polyhedra import Generators, Inequalities, Vector
+from treelp.core.settings import Deadline
+from treelp.lab.polyhedra.affine import rank
+from treelp.lab.polyhedra.subject import WITHOUT_LISTING
+from treelp.lab.workers import CrashedError, HungError, Worker
+
+DEFAULT_TIME_LIMIT = 600.0
+MOST_VARIABLES = 300
+MOST_INPUTS = 100_000
+# McMullen's bound on the output. It is far above real sizes, but ranks inputs well: for k-tree it is
+# 1e20 on K6, which takes seconds, and 1e37 on K8.
+MOST_DIGITS_OF_BOUND = 30
+# Each step of feeding PPL one by one costs it a pass over all that came before.
+MOST_ONE_BY_ONE = 1000
+
+
+class Both(NamedTuple):
+    """The two minimal descriptions of one polyhedron. The dimension of an empty one is -1."""
+
+    dimension: int
+    inequalities: Inequalities
+    generators: Generators
+
+
+def has_ppl() -> bool:
+    return find_spec("ppl") is not None
+
+
+def require_ppl() -> None:
+    if not has_ppl():
+        raise InputError(
+            "listing vertices or facets needs PPL; in treelp's folder run: pip install '.[polyhedra]' "
+            f"(there is no wheel for Windows); {WITHOUT_LISTING}"
+        )
+
+
+def require_few_variables(count: int) -> None:
+    if count > MOST_VARIABLES:
+        raise LimitError(
+            f"there are {count:,} variables, and enumeration stops at {MOST_VARIABLES}; "
+            f"use a smaller instance; {WITHOUT_LISTING}"
+        )
+
+
+def require_convertible(count: int, dimension: int, noun: str, *, at_least: bool = False) -> None:
+    """Refuse `count` points or rows in this dimension if the other description is out of reach."""
+    half = max(dimension, 0) // 2
+    digits = math.log10(math.comb(max(count - (dimension + 1) // 2, half), half))
+    if count > MOST_INPUTS or digits > MOST_DIGITS_OF_BOUND:
+        size = f"{counted(count, noun)} in dimension {dimension}{' or more' if at_least else ''}"
+        raise LimitError(
+            f"too large to enumerate: {size}, whose other description could have 1e{digits:.0f} members "
+            f"(the limits are 1e{MOST_DIGITS_OF_BOUND}, and {MOST_INPUTS:,} {noun}s); "
+            f"use a smaller instance; {WITHOUT_LISTING}"
+        )
+
+
+class Converter:
+    def __init__(self, worker: Worker, deadline: Deadline) -> None:
+        self._worker, self.deadline = worker, deadline
+
+    def convert(self, given: Inequalities | Generators) -> Both:
+        require_few_variables(len(given.variables))
+        if isinstance(given, Inequalities):
+            require_convertible(len(given.rows), len(given.variables) - rank(given.equations), "row")
+        else:
+            finite = [*given.points, *given.rays]
+            require_convertible(len(finite), rank(finite) - 1, "point")
+        try:
+            return self._worker.call(_by_ppl, given, timeout=self.deadline.remaining)
+        except HungError:
+            raise out_of_time() from None
+        except CrashedError as error:
+            raise StoppedError(
+                f"PPL gave up, most likely for memory: {error}; use a smaller instance"
+            ) from None
+
+    def slices(self, system: Inequalities, fixings: Sequence[Sequence[Vector]]) -> list[Vector]:
+        """The vertices of the system under each set of further equations."""
+        try:
+            return self._worker.call(_vertices_of_slices, system, fixings, timeout=self.deadline.remaining)
+        except HungError:
+            raise out_of_time() from None
+
+
+def out_of_time() -> StoppedError:
+    return StoppedError(
+        "the time ran out before the enumeration ended; raise --time-limit, or use a smaller instance"
+    )
+
+
+@contextmanager
+def converting(deadline: Deadline) -> Iterator[Converter]:
+    require_ppl()
+    with Worker(_call) as worker:
+        yield Converter(worker, deadline)
+
+
+def _call(function: Any, *arguments: Any) -> Any:
+    return function(*arguments)
+
+
+def _by_ppl(given: Inequalities | Generators) -> Both:
+    polyhedron = _from_rows(given) if isinstance(given, Inequalities) else _from_generators(given)
+    if polyhedron.is_empty():
+        absurd = (-1, *[0] * len(given.variables))
+        return Both(-1, Inequalities(given.variables, (absurd,)), Generators(given.variables, ()))
+    rows: dict[bool, list[Vector]] = {False: [], True: []}
+    for row in polyhedron.minimized_constraints():
+        rows[row.is_equality()].append((int(row.inhomogeneous_term()), *map(int, row.coefficients())))
+    system = Inequalities(given.variables, tuple(rows[False]), tuple(rows[True]))
+    return Both(
+        polyhedron.affine_dimension(), system, Generators(given.variables, *_generators_of(polyhedron))
+    )
+
+
+def _generators_of(polyhedron: Any) -> list[tuple[Vector, ...]]:
+    kinds: dict[str, list[Vector]] = {"point": [], "ray": [], "line": []}
+    for each in polyhedron.minimized_generators():
+        kinds[each.type()].append(
+            (int(each.divisor()) if each.is_point() else 0, *map(int, each.coefficients()))
+        )
+    return [tuple(sorted(vectors)) for vectors in kinds.values()]
+
+
+# PPL sorts what it is given at once. Fed one by one in these orders, it was 10 to 400 times faster
+# on k-trees.
+def _from_rows(given: Inequalities) -> Any:
+    import ppl
+
+    polyhedron = ppl.C_Polyhedron(len(given.variables), "universe")
+    for row in given.equations:
+        polyhedron.add_constraint(ppl.Linear_Expression(row[1:], row[0]) == 0)
+    for row in sorted(given.rows, key=lambda row: row[1:], reverse=True):
+        polyhedron.add_constraint(ppl.Linear_Expression(row[1:], row[0]) >= 0)
+        if len(given.rows) <= MOST_ONE_BY_ONE:
+            polyhedron.affine_dimension()
+    return polyhedron
+
+
+def _from_generators(given: Generators) -> Any:
+    import ppl
+
+    polyhedron = ppl.C_Polyhedron(len(given.variables), "empty")
+    for point in sorted(given.points, key=lambda point: point[::-1]):
+        polyhedron.add_generator(ppl.point(ppl.Linear_Expression(point[1:], 0), point[0]))
+        if len(given.points) <= MOST_ONE_BY_ONE:
+            polyhedron.affine_dimension()
+    for make, directions in ((ppl.ray, given.rays), (ppl.line, given.lines)) if given.points else ():
+        for direction in filter(any, directions):
+            polyhedron.add_generator(make(ppl.Linear_Expression(direction[1:], 0)))
+    return polyhedron
+
+
+def _vertices_of_slices(system: Inequalities, fixings: Sequence[Sequence[Vector]]) -> list[Vector]:
+    slices = (system._replace(equations=(*fixing, *system.equations)) for fixing in fixings)
+    return [point for each in slices for point in _generators_of(_from_rows(each))[0]]

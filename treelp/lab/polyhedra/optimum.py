@@ -1,0 +1,42 @@
+"""`optimum`: the relaxation's optimum as an exact vertex and dual."""
+
+from typing import Any
+
+from treelp.core.errors import StoppedError
+from treelp.core.settings import Settings, deadline_in
+from treelp.lab.polyhedra.answers import Optimum
+from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
+from treelp.lab.polyhedra.subject import named, subject_of
+from treelp.models.linear.constraints import integer_flags, row_names
+from treelp.models.linear.exact_vertex import solve_exactly
+
+
+def optimum(
+    source: Any, *, formulation: str | None = None, time_limit: float | None = DEFAULT_TIME_LIMIT
+) -> Optimum:
+    """The LP relaxation's optimal vertex and duals in fractions, from HiGHS's basis, and checked exactly.
+
+    >>> import treelp as tl
+    >>> tl.polytope.optimum(tl.example("set-cover", "triangle")).lp_bound
+    Fraction(3, 2)
+    """
+    subject, deadline = subject_of(source, formulation), deadline_in(time_limit)
+    with deadline.catching_interrupts():
+        answer = solve_exactly(subject.model, Settings(deadline))
+    if answer.status == "unknown":
+        raise StoppedError("HiGHS stopped before the optimum; raise --time-limit, or rescale the model")
+    if answer.status != "optimal":
+        return Optimum(subject.title, answer.status)
+    return Optimum(
+        subject.title,
+        answer.status,
+        answer.objective,
+        all(
+            value.denominator == 1
+            for whole, value in zip(integer_flags(subject.model), answer.point)
+            if whole
+        ),
+        named(subject.variables, answer.point),
+        named(row_names(subject.model), answer.duals),
+        named(subject.variables, answer.reduced),
+    )

@@ -1,0 +1,102 @@
+"""Optimising over a hull without listing it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+
+from treelp.core.errors import StoppedError, VerificationError
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Proof
+from treelp.core.polyhedra import Vector, coordinates, negated, primitive, product
+from treelp.core.settings import Deadline, Settings
+from treelp.lab.polyhedra.subject import Subject, add_vectors
+from treelp.models.linear.exact_vertex import exact_point
+from treelp.models.linear.model import LinearModel
+
+
+class Oracle(ABC):
+    """`proof` says what its claims of optimality rest on so far."""
+
+    def __init__(self, subject: Subject, deadline: Deadline) -> None:
+        self._subject, self._deadline = subject, deadline
+        self.proof: Proof = "exact-algorithm"
+        self.calls = 0
+
+    def lowest(self, row: Vector, face: Vector | None = None) -> Vector | None:
+        """A point at which the row is least, or is negative if it has no least value; None if there is none.
+
+        `face` is a valid row that must be tight.
+        """
+        self.calls += 1
+        self._require_time()
+        return self._lowest(row, face)
+
+    def _require_time(self) -> None:
+        if self._deadline.interrupted:
+            raise KeyboardInterrupt
+        if self._deadline.passed:
+            raise StoppedError("the time ran out before the answer was proven; raise --time-limit")
+
+    @abstractmethod
+    def _lowest(self, row: Vector, face: Vector | None) -> Vector | None: ...
+
+
+def oracle_for(subject: Subject, deadline: Deadline) -> Oracle:
+    kind = _Listed if subject.points else _Combinatorial if subject.knowledge.maximise else _Solver
+    return kind(subject, deadline)
+
+
+class _Listed(Oracle):
+    def _lowest(self, row: Vector, face: Vector | None) -> Vector | None:
+        given = self._subject.points
+        assert given
+        directions = (*given.rays, *given.lines, *map(negated, given.lines))
+        points, rays = (
+            [each for each in some if not product(face or (), each)] for some in (given.points, directions)
+        )
+        best = min(points, key=lambda point: Fraction(product(row, point), point[0]), default=None)
+        falling = next((ray for ray in rays if product(row, ray) < 0), None)
+        if best is None or falling is None:
+            return best
+        steps = (abs(product(row, best)) + 1) * best[0]
+        return tuple(start + steps * step for start, step in zip(best, falling))
+
+
+class _Combinatorial(Oracle):
+    def _lowest(self, row: Vector, face: Vector | None) -> Vector | None:
+        assert self._subject.knowledge.maximise
+        # On 0/1 points, leaving the face by one costs more than the row can gain.
+        penalty = sum(map(abs, row[1:])) + 1
+        costs = [own + penalty * other for own, other in zip(row, face)] if face else row
+        values, proof = self._subject.knowledge.maximise(negated(costs[1:]))
+        self.proof = "solver" if proof == "solver" else self.proof
+        return None if values is None or product(face or (), (1, *values)) else (1, *values)
+
+
+class _Solver(Oracle):
+    def _lowest(self, row: Vector, face: Vector | None) -> Vector | None:
+        self.proof = "solver"
+        model = self._subject.model.with_objective(Numbers(row[1:]), maximize=False)
+        add_vectors(model, "the face", [face] if face else [], equations=True)
+        answer = model.solve_with(Settings(self._deadline))
+        if answer.status not in ("optimal", "infeasible"):
+            self._require_time()
+            model = model.with_objective(0, maximize=False)
+            add_vectors(model, "beyond", [(-row[0] - 1, *negated(row[1:]))])
+            answer = model.solve_with(Settings(self._deadline))
+            self._require_time()
+        return (
+            None if answer.status == "infeasible" else _checked(model, primitive([1, *exact_point(answer)]))
+        )
+
+
+def _checked(model: LinearModel, point: Vector) -> Vector:
+    if violated := model.violation_at(Numbers.of(coordinates(point))):
+        raise VerificationError(
+            f"in exact arithmetic HiGHS's solution violates {violated}; rescale the model"
+        )
+    return point
+
+
+def any_point(oracle: Oracle, variables: Sequence[str], face: Vector | None = None) -> Vector | None:
+    return oracle.lowest((0,) * (len(variables) + 1), face)

@@ -1,0 +1,151 @@
+"""What the lab is asked about: a formulation, a model, a system of inequalities, or given points."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from treelp.catalogue.entry import Polytope
+from treelp.catalogue.formulations import choose_formulation
+from treelp.catalogue.registry import entry_of
+from treelp.core.errors import InputError, LimitError
+from treelp.core.exact import exact
+from treelp.core.numbers import Numbers
+from treelp.core.polyhedra import Generators, Inequalities, Vector, numbered_variables, primitive
+from treelp.core.problem import Problem
+from treelp.formats.polyhedra import MOST_ENTRIES
+from treelp.formats.polyhedron_files import read_polyhedron
+from treelp.models.linear.constraints import Constraint, bounds_of, rows_of, variable_names
+from treelp.models.linear.model import LinearModel
+
+# A formulation larger than this is not even built for enumeration.
+MOST_NONZEROS = 300_000
+WITHOUT_LISTING = "`facet` and `gap` work without listing anything"
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Either `points` or `build` is given."""
+
+    title: str
+    build: Callable[[], LinearModel] | None = None
+    points: Generators | None = None
+    knowledge: Polytope = field(default_factory=lambda: Polytope(None))
+    nonzeros: float = 0  # an estimate, for a model that is yet to be built
+
+    @cached_property
+    def model(self) -> LinearModel:
+        if self.build is None:
+            raise InputError(
+                f"{self.title} lists points, and this needs inequalities; give a model or an .ine file"
+            )
+        model = self.build()
+        if not model.variable_count:
+            raise InputError(f"{self.title} has no variables; give a larger instance")
+        return model
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        return self.points.variables if self.points else variable_names(self.knowledge.space or self.model)
+
+    def require_small(self) -> None:
+        if self.nonzeros > MOST_NONZEROS:
+            size = "exponentially many" if self.nonzeros == np.inf else f"about {self.nonzeros:,.0f}"
+            raise LimitError(
+                f"{self.title} has {size} nonzeros, and enumeration stops at {MOST_NONZEROS:,}; "
+                f"use a smaller instance; {WITHOUT_LISTING}"
+            )
+
+
+def subject_of(source: Any, formulation: str | None = None) -> Subject:
+    if isinstance(source, Problem):
+        return _formulated(source, formulation)
+    if formulation is not None:
+        raise InputError("only a problem of the catalogue has formulations; leave the formulation out")
+    title = Path(source).name if isinstance(source, str | PathLike) else None
+    found = _read(Path(source)) if title is not None else _taken_in(source)
+    if isinstance(found, Generators):
+        return Subject(title or "the set given", points=found)
+    model = found if isinstance(found, LinearModel) else model_of(found)
+    return Subject(title or f"the model {model.name}", lambda: model, nonzeros=model.nonzero_count)
+
+
+def _formulated(problem: Problem, name: str | None) -> Subject:
+    knowledge = entry_of(problem).polytope(problem, name)
+    chosen = choose_formulation(problem, knowledge.formulation, written_out=knowledge.space is None)
+    return Subject(
+        f"{problem.name} ({chosen.name})",
+        lambda: choose_formulation(problem, chosen.name, written_out=True).build(problem),
+        knowledge=knowledge,
+        nonzeros=chosen.nonzeros(problem),
+    )
+
+
+def _read(path: Path) -> LinearModel | Inequalities | Generators:
+    return LinearModel.read(path) if path.suffix.lower() in (".lp", ".mps") else read_polyhedron(path)
+
+
+def _taken_in(source: Any) -> LinearModel | Inequalities | Generators:
+    if isinstance(source, Inequalities | Generators):
+        return source
+    if model := LinearModel.of(source):
+        return model
+    points = [list(each) if np.iterable(each) else [] for each in source] if np.iterable(source) else []
+    if not points or not all(len(point) == len(points[0]) > 0 for point in points):
+        raise InputError(
+            "expected a problem, a LinearModel, a Pyomo or PuLP model, the path of a file, "
+            f"or points of one length, not this {type(source).__name__}"
+        )
+    vectors = (primitive([1, *(exact(value, "a coordinate") for value in point)]) for point in points)
+    return Generators(numbered_variables(len(points[0])), tuple(vectors))
+
+
+def model_of(system: Inequalities) -> LinearModel:
+    """These files do not mark integer variables, so all are taken to be whole."""
+    model = LinearModel("system")
+    for name in system.variables:
+        model.add_variables(name, lower=None, integer=True)
+    add_vectors(model, "given row", system.rows)
+    add_vectors(model, "given equation", system.equations, equations=True)
+    return model
+
+
+def add_vectors(model: LinearModel, name: str, rows: Sequence[Vector], *, equations: bool = False) -> None:
+    cells = [
+        (at, column, value) for at, row in enumerate(rows) for column, value in enumerate(row[1:]) if value
+    ]
+    right = Numbers([-row[0] for row in rows])
+    terms: list[Any] = [tuple(zip(*cells))] if cells else []
+    model.add_rows(name, range(1, len(rows) + 1), terms, "==" if equations else ">=", right)
+
+
+def vector_of(constraint: Constraint, count: int) -> Vector:
+    sign = -1 if constraint.sense == "<=" else 1
+    constant, *values = primitive([-constraint.right, *constraint.terms.values()])
+    row = [sign * constant] + [0] * count
+    for column, value in zip(constraint.terms, values):
+        row[1 + column] = sign * value
+    return tuple(row)
+
+
+def inequalities_of(model: LinearModel) -> Inequalities:
+    """The LP relaxation, bounds included."""
+    if (entries := model.variable_count * (model.row_count + model.variable_count)) > MOST_ENTRIES:
+        raise LimitError(
+            f"as a dense matrix the model has {entries:,} entries, and the limit is {MOST_ENTRIES:,}; "
+            "use a smaller instance, or write an LP file"
+        )
+    rows: dict[bool, dict[Vector, None]] = {False: {}, True: {}}
+    for constraint in (*bounds_of(model), *rows_of(model)):
+        rows[constraint.sense == "=="][vector_of(constraint, model.variable_count)] = None
+    return Inequalities(variable_names(model), tuple(rows[False]), tuple(rows[True]))
+
+
+def named(variables: Sequence[str], values: Sequence[int | Fraction]) -> dict[str, Fraction]:
+    """The entries that are not 0, by name."""
+    return {name: Fraction(value) for name, value in zip(variables, values) if value}

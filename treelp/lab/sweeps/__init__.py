@@ -1,0 +1,1 @@
+"""Experiments at scale: many tasks, a log that survives a kill, and a summary."""

@@ -1,0 +1,1 @@
+"""Testing a user's algorithm, program or formulation against proven optima."""

@@ -1,0 +1,190 @@
+"""The code under test: finding it, calling it, and making sense of what it returns."""
+
+import importlib.util
+import json
+import math
+import numbers
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from treelp.catalogue.formulations import relaxation_of
+from treelp.core.errors import InputError, listing
+from treelp.core.exact import exact, is_number
+from treelp.core.outcome import Data
+from treelp.core.problem import Problem
+from treelp.core.results import Result
+from treelp.formats.stored import instance_json
+from treelp.models.linear.model import LinearModel
+from treelp.models.linear.rounding import exact_objective
+
+EXPECTED = "a number, a solution as a dict, None for an infeasible instance, or a Pyomo, PuLP or treelp model"
+# What a value in floats may be off by: after a few operations, and after a solver's tolerances.
+FLOAT_TOLERANCE = Fraction(1, 10**9)
+SOLVER_TOLERANCE = Fraction(1, 10**6)
+
+
+class Reply(NamedTuple):
+    """With no field set, it says that the instance is infeasible."""
+
+    value: Fraction | None = None
+    solution: Data | None = None
+    tolerance: Fraction = Fraction(0)
+    lp_bound: Fraction | None = None
+    nonsense: str | None = None  # an answer that is no optimum of anything, such as nan
+    exception: str | None = None
+    declined: bool = False
+
+
+def reply_of(function: Callable[[Problem], Any], problem: Problem) -> Reply:
+    try:
+        with redirect_stdout(sys.stderr):
+            answer = function(problem)
+    except NotImplementedError:
+        return Reply(declined=True)
+    except _ProgramError as error:
+        return Reply(exception=str(error))
+    except _UnreadableError:
+        raise
+    except (Exception, SystemExit) as error:
+        return Reply(exception=_described(error))
+    return _understood(answer)
+
+
+def _described(error: BaseException) -> str:
+    """With the last line that was reached outside treelp and other libraries."""
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    package = str(Path(__file__).parents[2]) + os.sep
+    own = [
+        each
+        for each in frames
+        if not each.filename.startswith((package, "<frozen")) and "site-packages" not in each.filename
+    ]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+def _understood(answer: Any) -> Reply:
+    if answer is None:
+        return Reply()
+    if isinstance(answer, Result):
+        return Reply(answer.objective, answer.solution)
+    if isinstance(answer, Mapping):
+        if not {"solution", "objective"} & answer.keys():
+            return Reply(solution=_plain(answer))
+        return _understood(answer.get("objective"))._replace(solution=_plain(answer.get("solution")))
+    if isinstance(answer, float | np.floating):
+        if math.isfinite(answer):
+            return Reply(exact(answer), tolerance=FLOAT_TOLERANCE)
+        return Reply(nonsense="nan") if math.isnan(answer) else Reply()
+    is_exact = isinstance(answer, numbers.Rational | Decimal) and not isinstance(answer, bool)
+    if is_exact or (isinstance(answer, str) and is_number(answer)):
+        return Reply(exact(answer, "the answer"))
+    if model := LinearModel.of(answer):
+        return _solved(model)
+    raise InputError(f"the answer is {answer!r:.60}, of type {type(answer).__name__}; return {EXPECTED}")
+
+
+def _plain(value: Any) -> Any:
+    """Without the user's own containers, which may not cross to another process."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return value if isinstance(value, str) or not np.iterable(value) else tuple(map(_plain, value))
+
+
+def _solved(model: LinearModel) -> Reply:
+    answer = model.solve()
+    if answer.status != "optimal":
+        return (
+            Reply() if answer.status == "infeasible" else Reply(nonsense=f"a model that is {answer.status}")
+        )
+    relaxation = relaxation_of(model, model.relax().solve())
+    return Reply(exact_objective(answer), tolerance=SOLVER_TOLERANCE, lp_bound=relaxation.bound)
+
+
+def load_function(name: str) -> Callable[[Problem], Any]:
+    """From `file.py:function`."""
+    file, _, attribute = name.rpartition(":")
+    if not file or not attribute.isidentifier():
+        raise InputError(f"expected file.py:function, not {name!r}; for a program, use --command")
+    path = Path(file)
+    specification = importlib.util.spec_from_file_location(f"treelp_user_{path.stem}", path)
+    if not path.is_file() or specification is None or specification.loader is None:
+        raise InputError(f"cannot import {file}: expected a .py file that exists; check the path")
+    sys.modules[specification.name] = module = importlib.util.module_from_spec(specification)
+    sys.path.insert(0, str(path.resolve().parent))  # as if it were run, so that it finds its neighbours
+    try:
+        with redirect_stdout(sys.stderr):
+            specification.loader.exec_module(module)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"cannot import {file}: {_described(error)}; mend it so that Python runs it"
+        ) from None
+    if not callable(function := getattr(module, attribute, None)):
+        own = [
+            key
+            for key, value in vars(module).items()
+            if getattr(value, "__module__", None) == module.__name__
+        ]
+        raise InputError(f"{file} has no function {attribute}; it defines {listing(own) or 'none'}")
+    return function
+
+
+class _ProgramError(Exception):
+    pass
+
+
+class _UnreadableError(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Program:
+    """A command that reads one instance as JSON and prints its answer as JSON. No shell is involved."""
+
+    words: tuple[str, ...]
+
+    @classmethod
+    def of(cls, command: str | Sequence[str]) -> "Program":
+        try:
+            words = tuple(shlex.split(command) if isinstance(command, str) else map(str, command))
+        except ValueError as error:
+            raise InputError(f"cannot split the command into words ({error}); check its quotes") from None
+        if not words or not shutil.which(words[0]):
+            raise InputError(
+                f"cannot run {shlex.join(words[:1])!r}: no such program; give its path, as in ./solver"
+            )
+        return cls(words)
+
+    def __call__(self, problem: Problem) -> Any:
+        try:
+            done = subprocess.run(
+                self.words, input=json.dumps(instance_json(problem)).encode(), capture_output=True
+            )
+        except OSError as error:
+            raise _UnreadableError(
+                f"cannot run {self.words[0]}: {error.strerror}; check the program"
+            ) from None
+        if done.returncode:
+            last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise _ProgramError(f"exit status {done.returncode}: {last[:200]}".rstrip(": "))
+        try:
+            return json.loads(done.stdout)
+        except (ValueError, RecursionError):
+            printed = done.stdout.decode(errors="replace")[:60]
+            raise _UnreadableError(
+                f'the program printed {printed!r}; print one JSON value: a number, "5/2", null, or an object '
+                'with "objective" or "solution", and send anything else to standard error'
+            ) from None

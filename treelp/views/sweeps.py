@@ -1,0 +1,57 @@
+"""A sweep's progress and summary, for people."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+
+from treelp.lab.sweeps.summary import Group, Summary
+from treelp.views.progress import status_line
+from treelp.views.terminal import console, grid, say, seconds
+
+SECONDS_BETWEEN_LINES = 30
+State = tuple[int, int]
+
+
+@contextmanager
+def sweep_progress() -> Iterator[Callable[[State], None]]:
+    """A live line on a terminal. A batch job's log gets a line now and then."""
+    last = time.perf_counter()
+
+    def describe(state: State) -> str:
+        return f"{state[0]:,} of {state[1]:,} tasks"
+
+    def now_and_then(state: State) -> None:
+        nonlocal last
+        if time.perf_counter() > last + SECONDS_BETWEEN_LINES:
+            last = time.perf_counter()
+            say(console(stderr=True), describe(state))
+
+    with status_line(describe) as show:
+        yield show or now_and_then
+
+
+def show_summary(out: Console, summary: Summary) -> None:
+    columns = ("problem", "method", "tasks", "proven", "LP gaps", "largest", "mean time", "longest")
+    out.print(grid(columns, map(_cells, summary.groups), range(2, len(columns))))
+    say(out, f"\n{summary}")
+    if summary.disagreeing:
+        say(out, f'Look up these under "instance" in the log: {", ".join(summary.disagreeing)}', "red")
+    if {"refused", "crashed"} & summary.statuses.keys():
+        say(out, 'The log says under "message" why a task was refused or crashed.')
+    if summary.stopped:
+        say(out, "Interrupted; the same command resumes.", "yellow")
+
+
+def _cells(group: Group) -> tuple[str, ...]:
+    return (
+        group.problem,
+        f"{group.method} ({group.formulation})" if group.formulation else group.method,
+        f"{group.tasks:,}",
+        f"{group.proven:,}",
+        f"{group.gaps:,} of {group.relaxations:,}" if group.relaxations else "-",
+        f"{group.largest_gap:.1%}" if group.gaps else "-",
+        seconds(group.mean_seconds),
+        seconds(group.most_seconds),
+    )
