@@ -16,6 +16,7 @@ from treelp.core.errors import LimitError, VerificationError
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.settings import Progress, Settings
+from treelp.core.trace import Steps, recording
 
 DEFAULT_TIME_LIMIT = 60.0
 # Beyond this, building the model and presolving it outlast any ordinary time limit.
@@ -29,6 +30,7 @@ def check(
     formulation: str | None = None,
     backend: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
+    explain: bool = False,
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Report:
@@ -42,7 +44,7 @@ def check(
     (True, Fraction(6, 1), Fraction(6, 1), True)
     """
     entry = entry_of(problem)
-    runs = _Runs(problem, lambda: make_settings(problem, backend, time_limit, progress, options))
+    runs = _Runs(problem, lambda: make_settings(problem, backend, time_limit, progress, options, explain))
     chosen = runs.choose(formulation)
     name = chosen.name if chosen else formulation or entry.formulations[0].name
     theory = entry.theory(problem, name)
@@ -59,6 +61,7 @@ def check(
         objective=comparison.best,
         lp_bound=runs.relaxation.bound,
         lp_integral=runs.relaxation.integral,
+        lp_exact=runs.relaxation.exact,
         gap=comparison.gap,
         formulation=name,
         theory=theory.sentence,
@@ -68,6 +71,9 @@ def check(
         disagreements=disagreements,
         notes=(*runs.notes, *comparison.warnings),
         lp_seconds=runs.lp_seconds,
+        steps=tuple(runs.lp_steps),
+        _lp_point=runs.relaxation.point,
+        _instance=problem,
     )
 
 
@@ -84,6 +90,7 @@ class _Runs:
     notes: list[str] = field(default_factory=list)
     relaxation: Relaxation = field(default_factory=lambda: Relaxation("unknown"))
     lp_seconds: float | None = None
+    lp_steps: list[Steps] = field(default_factory=list)
     interrupted: bool = False
 
     def choose(self, name: str | None) -> Formulation[Any] | None:
@@ -128,7 +135,8 @@ class _Runs:
             return
         started = time.perf_counter()
         settings = replace(self.new_settings(), presolve=presolve)
-        self.relaxation = solve_relaxation(self.problem, formulation, settings)
+        with recording(settings.explain) as self.lp_steps:
+            self.relaxation = solve_relaxation(self.problem, formulation, settings)
         self.lp_seconds = time.perf_counter() - started
         if self.relaxation.status not in ("optimal", "infeasible"):
             self.skipped[LP] = (

@@ -7,11 +7,13 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
+from treelp.catalogue.scenes import Answer, Scene
 from treelp.catalogue.source import Source
-from treelp.core.outcome import Data, Outcome
+from treelp.core.outcome import Data, Outcome, Proof
 from treelp.core.problem import Problem
 from treelp.core.results import Claim, Result
 from treelp.core.settings import Settings
+from treelp.core.trace import LPPoint
 from treelp.models.linear.model import LinearModel
 from treelp.models.linear.solution import ModelSolution
 
@@ -89,6 +91,8 @@ class Relaxation(NamedTuple):
     status: str
     bound: Fraction | None = None
     integral: bool | None = None
+    exact: bool = False  # whether an exact vertex and dual prove the bound
+    point: LPPoint | None = None
 
 
 @dataclass(frozen=True)
@@ -128,6 +132,23 @@ class Theory(NamedTuple):
     integral: bool = False  # every vertex of the relaxation is integral
 
 
+class Polytope(NamedTuple):
+    """Knowledge of one formulation's integer hull. Vectors have one entry for each of its variables."""
+
+    formulation: str | None
+    # A small model with the same variables, where the whole one may be too large to write out.
+    space: LinearModel | None = None
+    # The 0/1 point that maximises an objective, or None if there is none, and how that is proven.
+    maximise: Callable[[Sequence[int]], tuple[Sequence[int] | None, Proof]] | None = None
+    # A model whose blocks of rows are the known families, and what the literature calls those blocks.
+    known: Callable[[], LinearModel] | None = None
+    titles: Mapping[str, str] = {}
+    # The literature's way to write `constant + coefficients * x >= 0`, given and returned as one vector.
+    canonical: Callable[[Sequence[int]], Sequence[int]] | None = None
+    # Blocks of variables whose keys are unordered pairs.
+    undirected: Sequence[str] = ()
+
+
 class Table(NamedTuple):
     title: str
     columns: Sequence[str]
@@ -160,6 +181,10 @@ class Entry(Generic[P]):
     generate: Callable[[int, np.random.Generator, str], P]
     # The first example is the one that `treelp problems` shows.
     examples: Mapping[str, Callable[[], P]]
+    # The instance with its answer, which may be empty. Further scenes show curves in the details.
+    picture: Callable[[P, Answer], Sequence[Scene]] = field(default=lambda *_: ())
+    # An LP's point on the instance. None stands for a bar for each of its integer variables.
+    lp_picture: Callable[[P, LPPoint], Scene | None] = field(default=lambda *_: None)
     # Options that steer a method and are no part of the instance; they arrive in `Settings.options`.
     method_options: Sequence[Option] = ()
     # Infeasibility that is plain to see, so that every method can name its cause.
@@ -170,6 +195,8 @@ class Entry(Generic[P]):
     derived: Callable[[P, Data], Data | None] = field(default=lambda *_: None)
     # Further statements for `check` to test, given the runs by method name and the relaxation.
     claims: Callable[[P, Mapping[str, Result], Relaxation], Iterable[Claim]] = field(default=lambda *_: ())
+    # What the polyhedral lab can know of the formulation named, or of the one that it should take unasked.
+    polytope: Callable[[P, str | None], Polytope] = field(default=lambda _, name: Polytope(name))
 
     @property
     def name(self) -> str:

@@ -1,22 +1,26 @@
 """Choosing a formulation, and solving it or its relaxation."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from treelp.catalogue.entry import Formulation, Relaxation
 from treelp.catalogue.registry import entry_of
-from treelp.core.errors import InputError, unknown_choice
+from treelp.core.errors import InputError, LimitError, VerificationError, unknown_choice
 from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.settings import Settings
+from treelp.models.linear.exact_vertex import solve_exactly
 from treelp.models.linear.model import LinearModel
 from treelp.models.linear.rounding import exact_objective, twelve_digits
-from treelp.models.linear.solution import ModelSolution, is_whole
+from treelp.models.linear.solution import ModelSolution, is_whole, support
 
 # A model of this size takes several gigabytes in HiGHS.
 MOST_NONZEROS = 30_000_000
+# Up to here an exact vertex and dual cost about a second at most.
+MOST_EXACT_NONZEROS = 50_000
 
 
 def formulate(problem: Problem, formulation: str | None = None) -> LinearModel:
@@ -84,4 +88,17 @@ def relaxation_of(model: LinearModel, answer: ModelSolution) -> Relaxation:
     if answer.status != "optimal":
         return Relaxation(answer.status)
     integers = [answer.array(name) for name, block in model.variables.items() if block.integer]
-    return Relaxation("optimal", exact_objective(answer), is_whole(np.concatenate([[], *integers])))
+    proven = _proven_bound(answer)
+    bound = exact_objective(answer) if proven is None else proven
+    point = None if answer.point is None else support(model, answer.point)
+    return Relaxation("optimal", bound, is_whole(np.concatenate([[], *integers])), proven is not None, point)
+
+
+def _proven_bound(answer: ModelSolution) -> Fraction | None:
+    if answer.model.nonzero_count + answer.model.variable_count > MOST_EXACT_NONZEROS:
+        return None
+    try:
+        exact = solve_exactly(answer.model)
+    except (VerificationError, LimitError):
+        return None
+    return exact.objective if exact.status == "optimal" else None

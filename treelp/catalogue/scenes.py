@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from treelp.core.data import FrozenMap
 from treelp.core.graph import Graph
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
@@ -17,9 +18,9 @@ Place = Any
 class Answer(NamedTuple):
     """What there is to show of a result. All is empty for an instance alone, or one without a solution."""
 
-    solution: Data = {}
-    certificate: Data = {}
-    details: Data = {}
+    solution: Data = FrozenMap({})
+    certificate: Data = FrozenMap({})
+    details: Data = FrozenMap({})
 
 
 class Marks(NamedTuple):

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from treelp.catalogue.entry import Formulation, Method
@@ -11,12 +10,12 @@ from treelp.catalogue.formulations import choose_formulation, solve_integer
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.verifying import confirm
 from treelp.core.errors import InputError, VerificationError, unknown_choice
-from treelp.core.exact import exact
 from treelp.core.kernels import kernel_mode
 from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Result
-from treelp.core.settings import Deadline, Progress, Settings
+from treelp.core.settings import Progress, Settings, deadline_in
+from treelp.core.trace import Steps, recording
 from treelp.models.linear.model import BACKENDS
 
 ILP = "ilp"
@@ -30,6 +29,7 @@ def solve(
     backend: str | None = None,
     time_limit: float | None = None,
     arithmetic: str = "exact",
+    explain: bool = False,
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Result:
@@ -45,6 +45,8 @@ def solve(
         Seconds after which a search returns its best solution and bound, as it does on Ctrl-C.
     arithmetic
         "float" trades the proof for speed where exact totals would pass 64 bits.
+    explain
+        Keep the method's steps, as tables in `result.steps`.
     progress
         Called now and then during a search with (objective, bound, nodes).
     options
@@ -57,9 +59,11 @@ def solve(
     set-cover: optimal 6 (method greedy, proof certificate)
     """
     started = time.perf_counter()
-    settings = make_settings(problem, backend, time_limit, progress, options)
+    settings = make_settings(problem, backend, time_limit, progress, options, explain)
     if arithmetic not in ("exact", "float"):
         raise unknown_choice("arithmetic", arithmetic, ("exact", "float"))
+    if arithmetic == "float" and explain:
+        raise InputError("steps are kept in exact arithmetic only; leave the arithmetic out")
     if formulation or backend:
         if method not in (None, ILP):
             raise InputError(
@@ -85,6 +89,7 @@ def make_settings(
     time_limit: float | None,
     progress: Callable[[Progress], None] | None,
     options: Mapping[str, Any],
+    explain: bool = False,
 ) -> Settings:
     known = [option.name for option in entry_of(problem).method_options]
     for name in options:
@@ -93,12 +98,10 @@ def make_settings(
             raise InputError(f"{problem.name} has no option {name!r}{takes}")
     if backend is not None and backend not in BACKENDS:
         raise unknown_choice("back end", backend, BACKENDS)
-    seconds = None if time_limit in (None, float("inf")) else exact(time_limit, "the time limit")
-    if seconds is not None and seconds <= 0:
-        raise InputError(f"the time limit is {time_limit}; give a positive number of seconds")
-    deadline = Deadline(None if seconds is None else float(min(seconds, Fraction(10**9))))
     given = {name: value for name, value in options.items() if value is not None and value is not False}
-    return Settings(deadline, backend or "highs", progress=progress, options=given)
+    return Settings(
+        deadline_in(time_limit), backend or "highs", progress=progress, options=given, explain=explain
+    )
 
 
 def _choose_method(
@@ -141,10 +144,10 @@ def _choose_method(
 def run_method(problem: Problem, method: Method[Any], settings: Settings, *, unaided: bool = False) -> Result:
     """With `unaided`, as in a check, even plain infeasibility is left for the method to find."""
     started = time.perf_counter()
-    outcome = (None if unaided else entry_of(problem).plainly_infeasible(problem)) or method.run(
-        problem, settings
-    )
-    return _result(problem, confirm(problem, outcome), method.name, None, started)
+    plain = None if unaided else entry_of(problem).plainly_infeasible(problem)
+    with recording(settings.explain) as steps:
+        outcome = plain or method.run(problem, settings)
+    return _result(problem, confirm(problem, outcome), method.name, None, started, steps)
 
 
 def _run_in_floats(problem: Problem, method: Method[Any], settings: Settings) -> Result:
@@ -169,12 +172,14 @@ def run_ilp(
     """Solve by HiGHS, and once more without presolve if its answer fails the exact check."""
     started, entry = time.perf_counter(), entry_of(problem)
     outcome = None if unaided else entry.plainly_infeasible(problem)
+    steps: list[Steps] = []
     if outcome is None:
-        outcome = solve_integer(problem, formulation, settings)
+        with recording(settings.explain) as steps:
+            outcome = solve_integer(problem, formulation, settings)
         if not unaided and outcome.status != "infeasible" and outcome.certificate is None:
             outcome = replace(outcome, certificate=entry.witness(problem))
     try:
-        return _result(problem, confirm(problem, outcome), ILP, formulation.name, started)
+        return _result(problem, confirm(problem, outcome), ILP, formulation.name, started, steps)
     except VerificationError as error:
         if not settings.presolve:
             raise VerificationError(
@@ -187,7 +192,12 @@ def run_ilp(
 
 
 def _result(
-    problem: Problem, outcome: Outcome, method: str, formulation: str | None, started: float
+    problem: Problem,
+    outcome: Outcome,
+    method: str,
+    formulation: str | None,
+    started: float,
+    steps: list[Steps],
 ) -> Result:
     derived = entry_of(problem).derived(problem, outcome.solution) if outcome.solution else None
     return Result(
@@ -205,5 +215,7 @@ def _result(
         stopped=outcome.stopped,
         notes=outcome.notes,
         details={**(derived or {}), **outcome.details},
+        steps=tuple(steps),
         _culprit=outcome.culprit,
+        _instance=problem,
     )

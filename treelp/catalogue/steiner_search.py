@@ -15,6 +15,7 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.settings import Settings
+from treelp.core.trace import recording
 from treelp.models import steiner_tree as models
 from treelp.models.arborescence import edge_values, tree_at
 from treelp.separation.branch_and_cut import BranchAndCut, Incumbent
@@ -49,9 +50,9 @@ def by_k_trees(problem: SteinerTree, settings: Settings) -> Outcome:
     for size in range(extra - 1, len(forest) + 1):
         if best.objective is not None and forest[:size].total() >= best.objective:
             continue  # not even the lightest forest of this size is better
-        found = k_tree_search.solve(
-            "directed-cut", KTree(enlarged, size + extra, root=terminals[0]), settings
-        )
+        with recording(False):  # its rounds would name the enlarged graph's nodes, not the user's
+            k_tree = KTree(enlarged, size + extra, root=terminals[0])
+            found = k_tree_search.solve("directed-cut", k_tree, settings)
         # Where no Steiner tree has this size, the k-tree leaves out an added edge.
         if found.solution and found.objective is not None and found.solution["nodes"][-extra] >= count:
             value = found.objective + extra * big

@@ -9,6 +9,8 @@ from treelp.combinatorial.neighbourhoods import meeting
 from treelp.combinatorial.preorder import Preorder, distances_from, nearest_from, nearest_marked
 from treelp.combinatorial.set_cover import cover_in_standard_form
 from treelp.combinatorial.standard_form import StandardForm, recognise
+from treelp.combinatorial.steps import covering as covering_steps
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Mask, Values, inverse_of
 from treelp.core.errors import Culprit, listing
 from treelp.core.exact import number_text
@@ -19,6 +21,7 @@ from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data, Outcome
 from treelp.core.points import Points
 from treelp.core.problems.center_cover import CenterCover
+from treelp.core.trace import Watch, run_watched
 from treelp.core.tree import Tree
 
 
@@ -94,7 +97,9 @@ def linear_greedy(problem: CenterCover) -> Outcome:
     places, heights, clients = run(
         cover_nodes, *arrays, problem.sites == "anywhere", ranges.far, work=5 * len(nodes)
     )
-    solution = with_existing(problem, Points(nodes[places], Numbers(heights, ranges.scale)))
+    centers = Points(nodes[places], Numbers(heights, ranges.scale))
+    steps.centers(problem.tree, centers, "client", problem.tree.nodes, nodes[clients])
+    solution = with_existing(problem, centers)
     return Outcome(solution, certificate={"apart": problem.tree.nodes.take(nodes[clients])})
 
 
@@ -111,7 +116,10 @@ def cheapest_cover(
 ) -> tuple[Indices, Numbers]:
     """The sites of a cheapest cover, and the dual of every node. Radii, reaches and costs are by node."""
     form = standard_form_of(tree, clients, radius.take(clients), Points.at(sites), reach.take(sites))
-    chosen, dual = cover_in_standard_form(form, cost.take(sites))
+    watches = covering_steps.watches(
+        tree.nodes, clients[form.rows], tree.nodes, sites[form.columns], cost.scale
+    )
+    chosen, dual = cover_in_standard_form(form, cost.take(sites), watches)
     return sites[chosen], dual.placed(clients, tree.node_count)
 
 
@@ -135,7 +143,9 @@ def multiple_coverage(problem: CenterCover) -> Outcome:
         tree, clients, problem.radius.take(clients), sites, problem.reach.take(sites.nodes)
     )
     arrays = *form.by_row, problem.needs[clients[form.rows]], existing[form.columns], room[form.columns]
-    count = run(_fill_from_the_end, *arrays, work=2 * len(form.by_row[1]))[inverse_of(form.columns)]
+    watch = covering_steps.filling(tree, clients[form.rows], sites, form.columns)
+    count = run_watched(_fill_from_the_end, *arrays, watch=watch, work=2 * len(form.by_row[1]))
+    count = count[inverse_of(form.columns)]
     chosen = np.repeat(np.arange(len(count)), count)
     return Outcome({"facilities": Points(sites.nodes[chosen], sites.height.take(chosen)).labelled(tree)})
 
@@ -155,7 +165,7 @@ def _tops_of_ranges(problem: CenterCover, clients: Indices) -> Points:
 
 @kernel
 def _fill_from_the_end(
-    starts: Indices, columns: Indices, needs: Indices, existing: Indices, room: Indices
+    starts: Indices, columns: Indices, needs: Indices, existing: Indices, room: Indices, watch: Watch
 ) -> Indices:
     count = existing.copy()
     for row in range(len(needs)):
@@ -163,6 +173,9 @@ def _fill_from_the_end(
         lacking = needs[row] - count[within].sum()
         for column in within[::-1]:
             added = max(min(lacking, room[column] - count[column]), 0)
+            if watch is not None:  # noqa: SIM102 - Numba removes only a test that stands alone
+                if added:
+                    watch(row, lacking, column, added)
             count[column] += added
             lacking -= added
     return count

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treelp.combinatorial.center_cover import ranges_of, waiting_clients, with_existing
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Values, group_by
 from treelp.core.outcome import Outcome
 from treelp.core.points import Points
@@ -78,6 +79,8 @@ class _Recursion:
 
 def recursion(problem: CenterCover) -> Outcome:
     state = _Recursion(problem)
+    scales = state.far, ranges_of(problem).scale, state.never, problem.cost.scale
+    steps.recursion(problem.tree.nodes, state.nodes, state.tables, *scales)
     roots, centers = np.flatnonzero(state.parent < 0).tolist(), []
     waiting = [(root, state.far, 0, False) for root in roots]
     while waiting:

@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from treelp.combinatorial import k_tree
+from treelp.combinatorial.steps import subgraphs as steps
 from treelp.core.arrays import Indices, inverse_of
 from treelp.core.errors import counted
 from treelp.core.numbers import Numbers
@@ -55,6 +56,7 @@ def greedy(problem: KSubgraph) -> Outcome:
     edges = grown(
         problem, np.argsort(graph.lengths.scaled, kind="stable"), EFFORT // (10 * problem.k + 1) + 1
     )
+    steps.growth("Greedy from its best start: the shortest edge that touches, each time", graph, edges)
     return Outcome(subgraph_of(problem, edges), status="feasible", proof="none", bound=bound)
 
 
@@ -73,14 +75,15 @@ def grown(problem: KSubgraph, edge_order: Indices, attempts: int) -> Indices:
     ends = list(zip(graph.tails[edge_order].tolist(), graph.heads[edge_order].tolist()))
 
     def grow(first: int) -> Indices:
-        waiting, taken, reached = [first], set[int](), set[int]()
+        waiting, taken, reached = [first], dict[int, None](), set[int]()
         while len(taken) < problem.k:
-            taken.add(place := heapq.heappop(waiting))
+            place = heapq.heappop(waiting)
+            taken[place] = None
             for node in set(ends[place]) - reached:
                 reached.add(node)
                 for other in places[starts[node] : starts[node + 1]]:
                     heapq.heappush(waiting, other)
-        return edge_order[sorted(taken)]
+        return edge_order[list(taken)]
 
     firsts = np.flatnonzero(_component_edges(problem)[graph.tails[edge_order]] >= problem.k)[:attempts]
     return min(

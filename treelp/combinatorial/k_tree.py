@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from treelp.combinatorial.steps import subgraphs as steps
 from treelp.core.arrays import Indices, Values, starts_of
 from treelp.core.errors import counted
 from treelp.core.graph import Graph
@@ -17,6 +18,7 @@ from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
+from treelp.core.trace import Watch, run_watched
 from treelp.core.tree import Tree
 
 # The choices kept for tracing the solution back may take this many bytes.
@@ -65,16 +67,18 @@ def dynamic_program(problem: KTree, *, all_k: bool = False) -> Outcome:
     forest = spanning_forest(problem)
     length, weight = on_common_scale(forest.length, problem.weight)
     bound = (length.largest + weight.largest) * (problem.k + 1)
-    by_size, subtree = lightest_subtree(
-        forest, length.kernel_array(bound), weight.kernel_array(bound), problem.k + 1, bool(problem.required)
+    arrays, watch = (
+        (length.kernel_array(bound), weight.kernel_array(bound)),
+        steps.tables(forest, length.scale),
     )
+    by_size, subtree = lightest_subtree(forest, *arrays, problem.k + 1, bool(problem.required), watch)
     values = Numbers(by_size, length.scale)
     details = {"by_k": tuple(values)} if all_k else {}
     return Outcome(forest.graph.subgraph_data(*subtree), values[problem.k], details=details)
 
 
 def lightest_subtree(
-    forest: Tree, length: Values, weight: Values, size: int, rooted: bool
+    forest: Tree, length: Values, weight: Values, size: int, rooted: bool, watch: Watch = None
 ) -> tuple[Values, Subtree]:
     """The least weight of 1, 2, ..., `size` nodes, and a subtree that attains the last.
 
@@ -85,7 +89,8 @@ def lightest_subtree(
     starts = _choice_starts(forest, size)
     choices = np.empty(starts[-1], _choice_type(size))
     work = int(np.minimum(count, size).sum()) + 2 * len(choices) + len(order) * min(size, 8)
-    best, top = run(_tables, count, length[order], weight[order], size, rooted, starts, choices, work=work)
+    arguments = count, length[order], weight[order], size, rooted, starts, choices
+    best, top = run_watched(_tables, *arguments, watch=watch, work=work)
     nodes = order[run(_trace, count, top, size, starts, choices, work=len(order))]
     return best, Subtree(nodes, forest.parent_edge[nodes[1:]])
 
@@ -104,7 +109,14 @@ def _choice_starts(forest: Tree, size: int) -> Indices:
 
 @kernel
 def _tables(
-    count: Indices, length: Values, weight: Values, size: int, rooted: bool, starts: Indices, choices: Values
+    count: Indices,
+    length: Values,
+    weight: Values,
+    size: int,
+    rooted: bool,
+    starts: Indices,
+    choices: Values,
+    watch: Watch,
 ) -> tuple[Values, int]:
     """Nodes are known by their place in preorder, so a downtree is a range, which also holds its table.
 
@@ -131,6 +143,8 @@ def _tables(
                 )
                 table[node : node + total] = merged[:total]
             filled, child = total, child + count[child]
+        if watch is not None:
+            watch(node, table[node : node + filled])
         if node == 0 or not rooted:
             if filled == size and (known < size or table[node + size - 1] <= best[size - 1]):
                 top = node

@@ -3,6 +3,7 @@
 from treelp.combinatorial.k_tree import Subtree
 from treelp.combinatorial.k_tree_bounds import lower_bound
 from treelp.combinatorial.k_tree_heuristics import Heuristics
+from treelp.combinatorial.steps import subgraphs as steps
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Deadline
@@ -12,12 +13,12 @@ EFFORT = 10**8
 
 
 def prim(problem: KTree) -> Outcome:
-    return _outcome(problem, _heuristics(problem).prim())
+    return _outcome(problem, _prim(_heuristics(problem)))
 
 
 def spanning_tree(problem: KTree) -> Outcome:
     heuristics = _heuristics(problem)
-    return _outcome(problem, heuristics.extend_and_prune(heuristics.prim()))
+    return _outcome(problem, heuristics.extend_and_prune(_prim(heuristics)))
 
 
 def local_search(problem: KTree, deadline: Deadline) -> Outcome:
@@ -28,6 +29,14 @@ def local_search(problem: KTree, deadline: Deadline) -> Outcome:
         return _outcome(
             problem, heuristics.search(tree, min(EFFORT // round_steps, graph.node_count, 100), deadline)
         )
+
+
+def _prim(heuristics: Heuristics) -> Subtree:
+    tree = heuristics.prim()
+    steps.growth(
+        "Prim's algorithm from its best start: the edges as it adds them", heuristics.graph, tree.edges
+    )
+    return tree
 
 
 def _heuristics(problem: KTree) -> Heuristics:

@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 
 from treelp.combinatorial import rooted_packing
+from treelp.combinatorial.steps import families as steps
 from treelp.core.arrays import Indices, Values
 from treelp.core.graph import Graph
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels import inner_kernel, kernel
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.lot_sizing import LotSizing
 from treelp.core.problems.rooted_packing import RootedPacking
+from treelp.core.trace import Watch, recording, run_watched
 
 
 def _scaled(problem: LotSizing) -> tuple[tuple[Values, ...], int, int]:
@@ -47,7 +49,8 @@ def dynamic_program(problem: LotSizing) -> Outcome:
     arrays, _, scale = _scaled(problem)
     demand, _, unit, _, owed = arrays
     queries = np.sort(unit + owed), np.cumsum(demand)
-    cost, source = run(_best_plan, *arrays, *queries, problem.backlog is not None, work=100 * len(demand))
+    may_owe, watch = problem.backlog is not None, steps.lots(problem.periods, scale, problem.after_stock[1])
+    cost, source = run_watched(_best_plan, *arrays, *queries, may_owe, watch=watch, work=100 * len(demand))
     return _plan(problem, source, Fraction(int(cost), scale) + problem.after_stock[1])
 
 
@@ -61,6 +64,7 @@ def _best_plan(
     rates: Values,
     totals: Values,
     may_owe: bool,
+    watch: Watch,
 ) -> tuple[Any, Indices]:
     """Each lot serves a run of periods. Its first period and its source are each the lowest of some lines."""
     count = len(demand)
@@ -88,6 +92,8 @@ def _best_plan(
         cost = lot_lines[0, line] * before + lot_lines[1, line] + held_sum
         if demand[now] > 0 or cost < best:
             best, lot[now] = cost, line
+        if watch is not None:
+            watch(now, lot[now], first[lot[now]], best)
     source, end = np.arange(count), count - 1
     while end >= 0:
         start = end if lot[end] < 0 else first[lot[end]]
@@ -130,7 +136,7 @@ def _lowest_line(tree: Indices, lines: Values, points: Values, point: Any) -> in
 
 def by_rooted_packing(problem: LotSizing) -> Outcome:
     """A lot is a subtree of the path of periods. Only a period with demand has to be covered."""
-    (demand, setup, unit, held, owed), most, _ = _scaled(problem)
+    (demand, setup, unit, held, owed), most, scale = _scaled(problem)
     period = np.arange(len(demand))
     late = period[:, None] > period
     cost = (unit[:, None] + np.where(late, owed[:, None] - owed, held - held[:, None])) * demand + np.diag(
@@ -139,8 +145,11 @@ def by_rooted_packing(problem: LotSizing) -> Outcome:
     if problem.backlog is None:
         cost[late & (demand > 0)] = most
     path = Graph.from_arrays(period[:-1], period[1:], nodes=len(period))
-    packed = rooted_packing.recursion(RootedPacking(path, -cost, exact=demand > 0)).solution
+    packing = RootedPacking(path, -cost, exact=demand > 0)
+    with recording(False):
+        packed = rooted_packing.recursion(packing)
+    steps.reduced(problem.periods, packing.tree, packed, scale)
     source = period.copy()
-    for part in packed["subtrees"] if packed else ():
+    for part in packed.solution["subtrees"] if packed.solution else ():
         source[list(part["nodes"])] = part["center"]
     return _plan(problem, source)

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from treelp.combinatorial.ancestors import Ancestors
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Floats, Indices
 from treelp.core.exact import number_text
 from treelp.core.numbers import Numbers
@@ -151,7 +152,9 @@ def separation(problem: MutualCenter) -> Outcome:
             f"but its ends are {number_text(distance)} apart; loosen one"
         )
         return Outcome.infeasible(reason, {"chain": chain})
-    z, certificate = Fraction(0), {}
+    z, certificate, watch = Fraction(0), {}, steps.chains()
     while worst := chains.worst(z):  # Newton's method: the worst condition gives the next lower bound
+        if watch is not None:
+            watch(z, *worst)
         z, certificate = worst[0] / worst[1], {"chain": worst[2]}
     return Outcome(chains.locations(z), z, certificate=certificate)

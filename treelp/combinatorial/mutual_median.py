@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.flow import QUEUE, arcs_into, pull
 from treelp.core.kernels import kernel, run
@@ -33,6 +34,7 @@ def minimum_cuts(problem: Mutual) -> Outcome:
         pull_down[contested],
     )
     below, carried = run(_cuts, *arrays, work=20 * len(contested) * (len(links) + count))
+    steps.cuts(tree, problem.facilities, contested, below)
     deepest = (below * np.arange(1, len(contested) + 1)[:, None]).max(axis=0, initial=0)
     places = tree.nodes.take(np.append(tree.root, contested)[deepest])
     cuts = [

@@ -14,6 +14,7 @@ import numpy as np
 from treelp.combinatorial.center_cover import cheapest_cover
 from treelp.combinatorial.covering_greedy import cover_edges, cover_nodes
 from treelp.combinatorial.preorder import Preorder, nearest_marked
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Values
 from treelp.core.errors import Culprit, listing
 from treelp.core.exact import number_text
@@ -24,6 +25,7 @@ from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.points import Points
 from treelp.core.problems.p_center import PCenter
+from treelp.core.trace import Watch, recording
 
 
 @per_instance
@@ -83,9 +85,13 @@ class _Scaled:
         tree, ranges = self.problem.tree, self.ranges(radius)
         by_node = Numbers(ranges[np.argsort(self.nodes)], tree.length.scale)
         sites, no_reach = np.flatnonzero(~self.problem.cost.infinite), Numbers.full(tree.node_count, 0)
-        return cheapest_cover(
-            tree, self.nodes[ranges < self.far], by_node, sites, no_reach, self.problem.cost
-        )
+        with recording(False):
+            return cheapest_cover(
+                tree, self.nodes[ranges < self.far], by_node, sites, no_reach, self.problem.cost
+            )
+
+    def least_radius(self, floor: int, uses: Callable[[int], Any], limit: Any) -> int:
+        return least_within(floor, self.ceiling, uses, limit, steps.bisection("radius", self.true_radius))
 
     def points(self, places: Indices, heights: Values | None = None) -> Points:
         scale = self.factor * self.problem.tree.length.scale
@@ -104,6 +110,18 @@ def least_sufficient(low: int, high: int, suffices: Callable[[int], bool]) -> in
         middle = (low + high) // 2
         low, high = (low, middle) if suffices(middle) else (middle + 1, high)
     return low
+
+
+def least_within(low: int, high: int, uses: Callable[[int], Any], limit: Any, watch: Watch) -> int:
+    """The least value at which a cover uses no more than the limit."""
+
+    def suffices(value: int) -> bool:
+        used = uses(value)
+        if watch is not None:
+            watch(value, used, limit)
+        return used <= limit
+
+    return least_sufficient(low, high, suffices)
 
 
 def unserved(problem: PCenter) -> Outcome | None:
@@ -163,25 +181,25 @@ def _dispersed(scaled: _Scaled, points: Points) -> Data:
 def _sites_at_nodes(problem: PCenter) -> tuple[Fraction, Points, Data]:
     scaled = _Scaled(problem, 1)
 
-    def suffices(radius: int) -> bool:
+    def uses(radius: int) -> int | Fraction:
         if problem.p is not None:
-            return len(scaled.cover_nodes(radius)[0]) <= scaled.spare
-        return scaled.cover_cheaply(radius)[1].total() <= problem.spare_budget
+            return len(scaled.cover_nodes(radius)[0])
+        return scaled.cover_cheaply(radius)[1].total()
 
     remote = int(np.argmax(scaled.to_site * scaled.weight))
     floor = int(scaled.to_site[remote] * scaled.weight[remote])
-    radius = least_sufficient(floor, scaled.ceiling, suffices)
+    radius = scaled.least_radius(floor, uses, problem.spare_budget if problem.p is None else scaled.spare)
     if radius == floor:
         proof = _dispersed(scaled, scaled.points(np.array([remote] * (radius > 0), np.int64)))
     elif problem.p is not None:
         proof = _dispersed(scaled, scaled.points(scaled.cover_nodes(radius - 1)[2][: scaled.spare + 1]))
     else:
         proof = {"dual": NumberMap(problem.tree.nodes, scaled.cover_cheaply(radius - 1)[1])}
-    centers = (
-        Points.at(scaled.cover_cheaply(radius)[0])
-        if problem.p is None
-        else scaled.points(scaled.cover_nodes(radius)[0])
-    )
+    if problem.p is None:
+        return scaled.true_radius(radius), Points.at(scaled.cover_cheaply(radius)[0]), proof
+    places, _, clients = scaled.cover_nodes(radius)
+    centers = scaled.points(places)
+    steps.centers(problem.tree, centers, "client", problem.tree.nodes, scaled.nodes[clients])
     return scaled.true_radius(radius), centers, proof
 
 
@@ -189,9 +207,7 @@ def _sites_anywhere(problem: PCenter) -> tuple[Fraction, Points, Data]:
     """The optimum is w w' d / (w + w') for two clients. Rounding their ranges moves it by less than w."""
     heaviest = max(problem.weight.largest, 1)
     scaled = _Scaled(problem, 2 if heaviest == 1 else 32 * heaviest**3)
-    near = least_sufficient(
-        0, scaled.ceiling, lambda radius: len(scaled.cover_nodes(radius)[0]) <= scaled.spare
-    )
+    near = scaled.least_radius(0, lambda radius: len(scaled.cover_nodes(radius)[0]), scaled.spare)
     radius = Fraction(near, scaled.factor).limit_denominator(2 * heaviest)
     forcing = scaled.cover_nodes(near - 1)[2][: scaled.spare + 1] if near else np.zeros(0, np.int64)
     final = _Scaled(problem, scaled.factor * radius.denominator)
@@ -206,7 +222,9 @@ def _sites_anywhere(problem: PCenter) -> tuple[Fraction, Points, Data]:
         )
         for node, client in zip(final.nodes[places].tolist(), final.nodes[clients].tolist())
     )
-    return optimum, Points.of_pairs(heights), _dispersed(scaled, scaled.points(forcing))
+    centers = Points.of_pairs(heights)
+    steps.centers(tree, centers, "client", tree.nodes, final.nodes[clients])
+    return optimum, centers, _dispersed(scaled, scaled.points(forcing))
 
 
 def _on_edges(problem: PCenter) -> tuple[Fraction, Points, Data]:
@@ -220,18 +238,16 @@ def _on_edges(problem: PCenter) -> tuple[Fraction, Points, Data]:
         * (not scaled.anywhere)
     )
     floor = int(worst.max()) // 2
-    near = least_sufficient(
-        floor, scaled.ceiling, lambda radius: len(scaled.cover_edges(radius)[0]) <= scaled.spare
-    )
+    near = scaled.least_radius(floor, lambda radius: len(scaled.cover_edges(radius)[0]), scaled.spare)
     radius = Fraction(near, scaled.factor).limit_denominator(parts)
     # One step below the optimum, each of a chain of p centres falls short by two steps; rounding undoes that.
-    steps = 8 * parts
-    final = _Scaled(problem, 2 * radius.denominator * steps)
+    fine = 8 * parts
+    final = _Scaled(problem, 2 * radius.denominator * fine)
     level = int(radius * final.factor)
     if near == floor:
         remote = np.array([np.argmax(worst)] * (floor > 0), np.int64)
         forcing = scaled.points(remote, floor - scaled.to_site[remote])
     else:
         places, heights = final.cover_edges(level - 1)[2:]
-        forcing = final.points(places, (heights + steps // 2) // steps * steps)
+        forcing = final.points(places, (heights + fine // 2) // fine * fine)
     return final.true_radius(level), final.points(*final.cover_edges(level)[:2]), _dispersed(final, forcing)

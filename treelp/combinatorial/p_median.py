@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from treelp.combinatorial.preorder import Preorder, fill_distances
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.errors import Culprit, listing
 from treelp.core.kernels import inner_kernel, kernel, run
@@ -42,6 +43,7 @@ def dynamic_program(problem: PMedian) -> Outcome:
     for nodes, parent, size in Preorder.of(tree).components():
         arrays, most = (parent, size, depth[nodes], rate[nodes], forced[nodes]), min(problem.p, len(nodes))
         inner, server = run(_tables, *arrays, most, never, work=4 * most * len(nodes) ** 2)
+        steps.medians(tree.nodes, nodes, inner, server, never, weight.scale * tree.depth.scale)
         parts.append((nodes, arrays, inner, server))
         options = [
             (used + own, (cost + int(inner[0, own]), (*split, own)))

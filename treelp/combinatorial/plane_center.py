@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from treelp.combinatorial.steps import location as steps
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.plane import PlaneCenter, PlaneRoundTrip
@@ -91,13 +92,17 @@ def conditions(given: PlaneCenter | PlaneRoundTrip) -> Outcome:
     value = own[worst]
     multipliers: list[Data] = [{"job": worst + 1, "direction": (0, 0), "multiplier": Fraction(1)}]
     jobs = [_Job.of(problem, int(np.argmax(problem.weight.scaled)))] if problem.weight.largest else []
+    watch = steps.conditions()
     while True:
         while jobs and (found := _worst_condition(jobs, value))[0] > value:
             value, multipliers = found
         depot = _depot(jobs, value)
         ways = [abs(column.plus(-depot[axis])) for column, axis in zip(problem.jobs.columns, "xyxy")]
         costs = problem.weight.times(ways[0].plus(ways[1]).plus(ways[2]).plus(ways[3])).plus(problem.offset)
-        if costs[worst := int(np.argmax(costs.scaled))] <= value:
+        worst = int(np.argmax(costs.scaled))
+        if watch is not None:
+            watch(value, depot, worst, costs[worst])
+        if costs[worst] <= value:
             return Outcome(depot, value, certificate={"multipliers": multipliers})
         jobs.append(_Job.of(problem, worst))
 

@@ -8,10 +8,16 @@ from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problems.mutual import Mutual
 from treelp.core.problems.plane_mutual import PlaneMutualCenter, PlaneMutualMedian
+from treelp.core.trace import titled
 
 
 def by_lines(problem: PlaneMutualMedian | PlaneMutualCenter, solve_line: Callable[[Any], Outcome]) -> Outcome:
-    outcomes = [solve_line(line) for line, _ in problem.lines]
+    outcomes = []
+    for (line, _), axis in zip(
+        problem.lines, ("x + y", "x - y") if isinstance(problem, PlaneMutualCenter) else "xy"
+    ):
+        with titled(f"In {axis}."):
+            outcomes.append(solve_line(line))
     first, second = (
         [
             _coordinate(line, column, found.solution["locations"][name])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from treelp.combinatorial.preorder import Preorder, fill_distances
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Values
 from treelp.core.errors import Culprit, listing
 from treelp.core.kernels import kernel, run
@@ -48,6 +49,7 @@ def dynamic_program(problem: PlantLocation) -> Outcome:
     for nodes, parent, size in Preorder.of(tree).components():
         arrays, work = (parent, size, depth[nodes], rate[nodes], cost[nodes]), 4 * len(nodes) ** 2
         dual[nodes], server = run(_prices, *arrays, never, work=work)
+        steps.prices(tree.nodes, nodes, size, dual[nodes], server, never, scale)
         chosen[nodes[run(_trace, *arrays[:4], dual[nodes], server, work=work // 4)]] = True
     price = NumberMap(tree.nodes, Numbers(dual, scale))
     return Outcome(

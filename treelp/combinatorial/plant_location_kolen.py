@@ -4,12 +4,14 @@ import numpy as np
 
 from treelp.combinatorial.plant_location import scaled_costs
 from treelp.combinatorial.preorder import Preorder, distances_from
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.kernels import run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problems.plant_location import PlantLocation
+from treelp.core.trace import Watch
 
 MOST_NODES = 1500
 
@@ -28,30 +30,33 @@ def dual_ascent(problem: PlantLocation) -> Outcome:
         nest = nest[np.argsort(-distance[nest[-1], nest], kind="stable")]
         sites = nest[~problem.cost.infinite[nodes[nest]]]
         distance, clients = distance[np.ix_(nest, sites)], nodes[nest]
-        dual[clients], slack = _dual_algorithm(distance, rate[clients], cost[nodes[sites]])
-        chosen[
-            nodes[sites[_primal_algorithm(dual[clients, None] > rate[clients, None] * distance, slack == 0)]]
-        ] = True
+        plants = nodes[sites]
+        watch = steps.dual_ascent(tree.nodes, clients, plants, tree.depth.scale, scale)
+        dual[clients], slack = _dual_algorithm(distance, rate[clients], cost[plants], watch)
+        pays = dual[clients, None] > rate[clients, None] * distance
+        chosen[plants[_primal_algorithm(pays, slack == 0, steps.opening(tree.nodes, clients, plants))]] = True
     share = NumberMap(tree.nodes, Numbers(dual, scale), keep_zeros=True)
     solution = {"facilities": tree.nodes.take(np.flatnonzero(chosen))}
     return Outcome(solution, certificate={"dual": share}, details={"cost_share": share})
 
 
-def _dual_algorithm(distance: Values, rate: Values, cost: Values) -> tuple[Values, Values]:
+def _dual_algorithm(distance: Values, rate: Values, cost: Values, watch: Watch) -> tuple[Values, Values]:
     """Go through the sets of sites within some radius of a client, in lexicographic order.
 
     At each set, the client's dual rises to what the next radius would cost, or until a site is paid for.
     """
     nearest_first = np.argsort(distance, axis=1, kind="stable")
-    steps = []
+    pairs = []
     for client, sites in enumerate(nearest_first.tolist()):
         radii, members = [0, *distance[client, sites].tolist(), None], 0
         for count, site in enumerate([*sites, 0]):
             if radii[count + 1] != radii[count]:
-                steps.append((members, client, count, radii[count + 1]))
+                pairs.append((members, client, count, radii[count + 1]))
             members |= 1 << site  # as numbers, these sets compare lexicographically
     dual, slack, determined = np.zeros(len(rate), cost.dtype), cost.copy(), np.zeros(len(rate), bool)
-    for _, client, count, radius in sorted(steps):
+    number, last = 0, None
+    for members, client, count, radius in sorted(pairs):
+        number, last = number + (members != last), members
         if not determined[client]:
             within = nearest_first[client, :count]
             room = slack[within].min() if count else None
@@ -60,14 +65,19 @@ def _dual_algorithm(distance: Values, rate: Values, cost: Values) -> tuple[Value
             rise = room if determined[client] else wanted
             dual[client] += rise
             slack[within] -= rise
+            if watch is not None:
+                watch(number, within, client, radius, dual[client], slack, determined[client])
     return dual, slack
 
 
-def _primal_algorithm(pays: Mask, tight: Mask) -> Indices:
+def _primal_algorithm(pays: Mask, tight: Mask, watch: Watch) -> Indices:
     """Take the last tight site, and strike out those that share a paying client with it."""
     left, chosen = tight.copy(), []
     for site in reversed(range(len(tight))):
         if left[site]:
             chosen.append(site)
-            left &= ~pays[pays[:, site]].any(axis=0)
+            struck = left & pays[pays[:, site]].any(axis=0)
+            left &= ~struck
+            if watch is not None:
+                watch(site, pays[:, site], np.flatnonzero(struck[:site]))
     return np.array(chosen, np.int64)

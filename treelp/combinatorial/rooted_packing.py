@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from treelp.combinatorial.steps import families as steps
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
@@ -15,6 +16,7 @@ def recursion(problem: RootedPacking) -> Outcome:
     """The best 1-packing of each downtree, summed with the rises in capacity as weights (Theorem 3)."""
     tree = problem.tree
     dual, center, joins = _one_packings(problem)
+    steps.rooted(tree, dual, center, problem.values.scale)
     capacity = (problem.capacity.scaled // problem.capacity.scale).tolist()
     copies = [
         capacity[node] - (capacity[parent] if parent >= 0 else 0)

@@ -8,8 +8,9 @@ import numpy as np
 
 from treelp.combinatorial.ancestors import Ancestors
 from treelp.combinatorial.covering_greedy import cover_paths
-from treelp.combinatorial.p_center import least_sufficient
+from treelp.combinatorial.p_center import least_sufficient, least_within
 from treelp.combinatorial.preorder import Preorder
+from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Values, group_by, inverse_of
 from treelp.core.errors import Culprit, listing
 from treelp.core.exact import number_text
@@ -69,6 +70,8 @@ def tip_elimination(problem: RoundTripCover) -> Outcome:
     spare = problem.limit.plus(-paths.own)
     factor = 2 * spare.scale // problem.tree.length.scale
     nodes, heights, jobs = paths.cover(spare.exact_array(4 * paths.far(factor)), factor)
+    placed = Points(nodes, Numbers(heights, factor * problem.tree.length.scale))
+    steps.centers(problem.tree, placed, "job", problem.job_numbers, jobs)
     return Outcome(
         paths.depots(nodes, heights, factor), certificate={"jobs": problem.job_numbers.take(np.sort(jobs))}
     )
@@ -92,9 +95,9 @@ def search(problem: RoundTripCenter) -> Outcome:
             factor,
         )
 
-    near = least_sufficient(
-        0, paths.far(fine) * steepest, lambda excess: len(cover(excess, fine)[0]) <= problem.p
-    )
+    watch = steps.bisection("cost", lambda excess: (floor + Fraction(excess, fine)) / base.scale)
+    ceiling = paths.far(fine) * steepest
+    near = least_within(0, ceiling, lambda excess: len(cover(excess, fine)[0]), problem.p, watch)
     excess = Fraction(near, fine).limit_denominator(2 * steepest)
     forcing = np.sort(cover(near - 1, fine)[2][: problem.p + 1]) if excess else [np.argmax(base.scaled)]
     nodes, _, jobs = cover(excess.numerator * fine, excess.denominator * fine, round_up=1)
@@ -111,7 +114,9 @@ def search(problem: RoundTripCenter) -> Outcome:
         for node, job in zip(nodes.tolist(), jobs.tolist())
     )
     certificate = {"value": value, "jobs": problem.job_numbers.take(forcing)}
-    return Outcome({"facilities": Points.of_pairs(heights).labelled(tree)}, value, certificate=certificate)
+    placed = Points.of_pairs(heights)
+    steps.centers(tree, placed, "job", problem.job_numbers, jobs)
+    return Outcome({"facilities": placed.labelled(tree)}, value, certificate=certificate)
 
 
 def numerical_search(problem: RoundTripCenter, cost: Callable[[int, Fraction], Any]) -> Outcome:

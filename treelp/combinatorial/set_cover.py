@@ -3,13 +3,15 @@
 import numpy as np
 
 from treelp.combinatorial.standard_form import StandardForm, labelled
+from treelp.combinatorial.steps import covering as steps
 from treelp.core.arrays import Indices, Values, inverse_of
 from treelp.core.errors import Culprit, counted, listing
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels import kernel
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problems.set_cover import SetCover
+from treelp.core.trace import Watch, run_watched
 
 
 def uncovered_rows(problem: SetCover) -> Outcome | None:
@@ -27,7 +29,8 @@ def uncovered_rows(problem: SetCover) -> Outcome | None:
 
 def greedy(problem: SetCover, form: StandardForm) -> Outcome:
     matrix = problem.matrix
-    columns, dual = cover_in_standard_form(form, problem.cost)
+    watches = steps.watches(matrix.rows, form.rows, matrix.columns, form.columns, problem.cost.scale)
+    columns, dual = cover_in_standard_form(form, problem.cost, watches)
     return Outcome(
         {"columns": matrix.columns.take(columns)},
         certificate={"dual": NumberMap(matrix.rows, dual)},
@@ -35,16 +38,20 @@ def greedy(problem: SetCover, form: StandardForm) -> Outcome:
     )
 
 
-def cover_in_standard_form(form: StandardForm, cost: Numbers) -> tuple[Indices, Numbers]:
+def cover_in_standard_form(
+    form: StandardForm, cost: Numbers, watches: tuple[Watch, Watch] | None = None
+) -> tuple[Indices, Numbers]:
     """A cheapest cover and an optimal dual, in the matrix's own numbering. Every row needs a one."""
     work = 3 * len(form.by_row[1])
-    dual, slack = run(_dual_algorithm, *form.by_row, cost.kernel_array(0)[form.columns], work=work)
-    chosen = run(_primal_algorithm, *form.by_row, *form.by_column, dual > 0, slack == 0, work=work)
+    costs, (on_dual, on_primal) = cost.kernel_array(0)[form.columns], watches or (None, None)
+    dual, slack = run_watched(_dual_algorithm, *form.by_row, costs, watch=on_dual, work=work)
+    arrays = *form.by_row, *form.by_column, dual > 0, slack == 0
+    chosen = run_watched(_primal_algorithm, *arrays, watch=on_primal, work=work)
     return np.sort(form.columns[chosen]), Numbers(dual[inverse_of(form.rows)], cost.scale)
 
 
 @kernel
-def _dual_algorithm(starts: Indices, columns: Indices, cost: Values) -> tuple[Values, Values]:
+def _dual_algorithm(starts: Indices, columns: Indices, cost: Values, watch: Watch) -> tuple[Values, Values]:
     """Raise each row's dual in turn as far as its columns' costs allow (2.1.3)."""
     slack = cost.copy()
     dual = np.zeros(len(starts) - 1, cost.dtype)
@@ -56,6 +63,8 @@ def _dual_algorithm(starts: Indices, columns: Indices, cost: Values) -> tuple[Va
         if least > 0:
             for at in range(starts[row], starts[row + 1]):
                 slack[columns[at]] -= least
+        if watch is not None:
+            watch(row, least, columns[starts[row] : starts[row + 1]], slack)
     return dual, slack
 
 
@@ -67,6 +76,7 @@ def _primal_algorithm(
     rows: Indices,
     positive: Values,
     tight: Values,
+    watch: Watch,
 ) -> Indices:
     """Take the last tight column and strike out those that share a row of positive dual with it."""
     left = tight.copy()
@@ -81,4 +91,7 @@ def _primal_algorithm(
             covered[row] = True
             if positive[row]:
                 left[columns[row_starts[row] : row_starts[row + 1]]] = False
+        if watch is not None:
+            own = rows[column_starts[column] : column_starts[column + 1]]
+            watch(column, chosen[column], own[positive[own]], tight, left)
     return np.flatnonzero(chosen)

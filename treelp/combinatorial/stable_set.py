@@ -7,6 +7,7 @@ import numpy as np
 
 from treelp.combinatorial import subtree_packing
 from treelp.combinatorial.chordal import Elimination, recognise
+from treelp.combinatorial.steps import families as steps
 from treelp.core.arrays import Indices
 from treelp.core.errors import listing
 from treelp.core.graph import Graph
@@ -14,6 +15,7 @@ from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.chordal import CliqueCover, StableSet
 from treelp.core.problems.subtree_packing import SubtreePacking
+from treelp.core.trace import recording
 
 
 def chordless_cycle(problem: StableSet | CliqueCover) -> Data | None:
@@ -52,6 +54,7 @@ def _both(graph: Graph, weight: Numbers) -> tuple[Data, list[tuple[Indices, Frac
     chosen = np.zeros(graph.node_count, bool)
     for clique, _ in reversed(cliques):
         chosen[clique[0]] = not chosen[clique].any()
+    steps.elimination(graph.nodes, cliques, chosen)
     return {"nodes": graph.nodes.take(np.flatnonzero(chosen))}, cliques
 
 
@@ -68,9 +71,12 @@ def by_clique_tree(problem: StableSet) -> Outcome:
     for at, clique in enumerate(cliques):
         for node in clique:
             holding[node].append(at)
-    packed = subtree_packing.greedy(SubtreePacking(tree, holding, weight=problem.weight))
+    packing = SubtreePacking(tree, holding, weight=problem.weight)
+    with recording(False):
+        packed = subtree_packing.greedy(packing)
     assert packed.solution is not None
     assert packed.certificate is not None
+    steps.clique_tree(graph.nodes, cliques, packing.tree, packed.certificate["dual"])
     cover = [(cliques[at], amount) for at, amount in packed.certificate["dual"].items()]
     return Outcome(
         {"nodes": graph.nodes.take(list(packed.solution["subtrees"]))},
@@ -100,6 +106,7 @@ def exact_partition(problem: CliqueCover) -> Outcome:
     for clique in cliques:
         amounts.append(Fraction(left[clique[0]], problem.weight.scale))
         left[clique] -= left[clique[0]]
+    steps.partition(problem.graph.nodes, cliques, amounts)
     if left.any() or min(amounts) < 0:
         return Outcome.infeasible("the one solution that the maximal cliques could have is not a partition")
     return Outcome(_cliques_data(problem.graph, list(zip(cliques, amounts))))

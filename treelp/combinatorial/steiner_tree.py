@@ -8,6 +8,7 @@ import numpy as np
 
 from treelp.combinatorial.k_tree import Subtree
 from treelp.combinatorial.spanning import kruskal
+from treelp.combinatorial.steps.subgraphs import terminal_sets
 from treelp.core.arrays import Indices, Values, first_true
 from treelp.core.errors import Culprit
 from treelp.core.exact import number_text
@@ -50,6 +51,7 @@ def dreyfus_wagner(problem: SteinerTree) -> Outcome:
     lengths = graph.lengths.exact_array(4 * (graph.lengths.largest + 1) * (graph.edge_count + 1))[edges]
     arrays = starts, neighbours, lengths, np.array(others, np.int64)
     best, step = run(_tables, *arrays, lengths.sum() + 1, work=steps(problem))
+    terminal_sets(graph, root, others, best)
     used, waiting = [], [(len(best) - 1, root)]
     while waiting:
         subset, node = waiting.pop()

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from treelp.combinatorial.steps import families as steps
 from treelp.core.arrays import Indices, Values, first_true, group_by
 from treelp.core.exact import number_text
 from treelp.core.kernels import kernel, run
@@ -41,6 +42,8 @@ def greedy(problem: SubtreePacking) -> Outcome:
     work = len(members.entries) + 4 * tree.node_count
     dual, chosen = run(_dual_greedy, tree.order, *rooted_at, *family, _weights(problem), work=work)
     amount = run(_primal_greedy, tree.order, chosen, *family, problem.capacity.exact_array(0), work=work)
+    steps.dual_greedy(problem, dual, chosen)
+    steps.amounts(problem, chosen, amount)
     return _outcome(problem, amount, dual)
 
 
@@ -56,6 +59,8 @@ def recursion(problem: SubtreePacking) -> Outcome:
     capacity = problem.capacity.exact_array(0)
     rise = capacity - np.where(tree.parent >= 0, capacity[tree.parent], 0)
     amount = run(_sum_of_one_packings, tree.parent, tree.order, chosen, *family, rise, work=work)
+    steps.one_packings(problem, best, below, chosen)
+    steps.amounts(problem, chosen, amount)
     value = Numbers(best, problem.weight.scale).dot(Numbers(rise, problem.capacity.scale))
     return _outcome(problem, amount, best - below, value)
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from treelp.combinatorial import rooted_packing
+from treelp.combinatorial.steps import families as steps
 from treelp.core.arrays import Indices, Values, group_by
 from treelp.core.errors import Culprit, listing
 from treelp.core.graph import Graph
@@ -14,6 +15,7 @@ from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.rooted_packing import RootedPacking
 from treelp.core.problems.subtree_cover import SubtreeCover, SubtreePartition
+from treelp.core.trace import recording
 
 
 def uncovered(problem: SubtreeCover | SubtreePartition) -> Outcome | None:
@@ -33,7 +35,8 @@ def dynamic_program(problem: SubtreePartition) -> Outcome:
     above = members.find(members.entry_rows, tree.parent[members.entries])
     arrays = tree.parent, tree.order, *group_by(members.entries, tree.node_count), above
     opening = cost.exact_array(bound)[members.entry_rows]
-    price, top_entry = run(_pieces, *arrays, opening, node_cost.exact_array(bound), work=4 * len(above))
+    price, best, top_entry = run(_pieces, *arrays, opening, node_cost.exact_array(bound), work=4 * len(above))
+    steps.pieces(problem, price, best, cost.scale)
     entries, piece = np.unique(top_entry, return_inverse=True)
     starts, nodes = group_by(piece, len(entries))
     pieces = [
@@ -57,8 +60,11 @@ def _pieces(
     above: Indices,
     opening: Values,
     node_cost: Values,
-) -> tuple[Values, Indices]:
-    """Each node's price, and the entry at the top of its piece. `above` is the entry of the parent."""
+) -> tuple[Values, Indices, Indices]:
+    """Each node's price, its best entry as a top, and the entry at the top of its piece.
+
+    `above` is the entry of the parent.
+    """
     extra, price = node_cost.copy(), np.zeros(len(order), opening.dtype)
     used = np.empty(len(order), np.int64)
     for node in order[::-1]:
@@ -68,12 +74,12 @@ def _pieces(
         for entry in entries:
             if above[entry] >= 0:
                 extra[above[entry]] += min(extra[entry] - price[node], 0)
-    top_entry = used.copy()
+    best, top_entry = used.copy(), used.copy()
     for node in order[1:]:
         for entry in entries_at[starts[node] : starts[node + 1]]:
             if above[entry] == used[parent[node]] and extra[entry] <= price[node]:
                 used[node], top_entry[node] = entry, top_entry[parent[node]]
-    return price, top_entry
+    return price, best, top_entry
 
 
 def by_rooted_packing(problem: SubtreePartition) -> Outcome:
@@ -92,7 +98,10 @@ def by_rooted_packing(problem: SubtreePartition) -> Outcome:
     graph = Graph.from_arrays(
         np.append(tree.graph.tails, members.entries), np.append(tree.graph.heads, dummies)
     )
-    packed = rooted_packing.recursion(RootedPacking(graph, values, exact=np.arange(len(values)) < count))
+    packing = RootedPacking(graph, values, exact=np.arange(len(values)) < count)
+    with recording(False):
+        packed = rooted_packing.recursion(packing)
+    steps.reduced(tree.nodes, packing.tree, packed, cost.scale)
     assert packed.solution is not None
     pieces = [
         {

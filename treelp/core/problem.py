@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
 from treelp.core.display import Displayed
+from treelp.core.errors import InputError
 from treelp.core.numbers import Numbers
 
 
@@ -16,6 +17,7 @@ class Problem(Displayed):
     """
 
     name: ClassVar[str]  # as in the catalogue
+    _not_by_node: ClassVar[tuple[str, ...]] = ()  # fields of numbers that belong to subtrees or jobs
 
     def _store(self, **values: Any) -> None:
         for name, value in values.items():
@@ -29,6 +31,18 @@ class Problem(Displayed):
     def to_data(self) -> dict[str, Any]:
         """The instance as lists, dicts, labels and Fractions: `type(p)(**p.to_data())` rebuilds it."""
         return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+
+    def to_networkx(self) -> Any:
+        """The instance's tree or graph, with "length" on the edges and its node data as attributes."""
+        network = getattr(self, "graph", None) or getattr(getattr(self, "tree", None), "graph", None)
+        if network is None:
+            raise InputError(f"{self.name} has no network; to_data() gives its data")
+        graph = network.to_networkx()
+        for name in {field.name for field in fields(self)} - set(self._not_by_node):
+            if isinstance(values := getattr(self, name), Numbers):
+                for node, value in zip(network.nodes, values):
+                    graph.nodes[node][name] = value
+        return graph
 
     def describe(self) -> str:
         """The size and the main settings, in a phrase."""

@@ -6,13 +6,23 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from treelp.core.data import FORMAT_VERSION, freeze, json_ready
+from treelp.core.display import Displayed
 from treelp.core.errors import Culprit
 from treelp.core.exact import number_text
 from treelp.core.outcome import Data, Proof, Status
+from treelp.core.problem import Problem
+from treelp.core.trace import LPPoint, Steps
+
+
+class _OfAnInstance(Displayed):
+    """An answer knows its instance, for pictures. A pickle leaves that out, so that it stays small."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_instance": None}
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(_OfAnInstance):
     """The answer of one method, rechecked in exact arithmetic.
 
     Attributes
@@ -31,6 +41,8 @@ class Result:
         Whether a time limit or Ctrl-C ended the search.
     notes, details
         Why this method ran or why nothing is feasible; figures that only this method has.
+    steps
+        With `explain=True`, a table for each phase of the method: `title`, `columns` and `rows`.
     """
 
     problem: str
@@ -47,7 +59,9 @@ class Result:
     stopped: bool = False
     notes: tuple[str, ...] = ()
     details: Data = field(default_factory=dict)
+    steps: tuple[Steps, ...] = field(default=(), repr=False, compare=False)
     _culprit: Culprit | None = field(default=None, repr=False, compare=False)
+    _instance: Problem | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("solution", "certificate", "details"):
@@ -60,7 +74,7 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """The object that `treelp solve --json` prints."""
-        return _stored(self)
+        return stored_fields(self)
 
 
 class Claim(NamedTuple):
@@ -71,7 +85,7 @@ class Claim(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(_OfAnInstance):
     """Several methods and the LP relaxation on one instance.
 
     Attributes
@@ -82,6 +96,8 @@ class Report:
         The best value found.
     lp_bound, lp_integral
         The optimum of the relaxation, and whether the optimal vertex that HiGHS returned is integral.
+    lp_exact
+        Whether an exact vertex and dual prove `lp_bound`. On a large model it is HiGHS's figure.
     gap
         The distance from `lp_bound` to the optimum, where both are known.
     theory
@@ -90,6 +106,8 @@ class Report:
         The reason for each method that did not run.
     disagreements
         Every contradiction found, in words.
+    steps
+        With `explain=True`, the rounds of the relaxation's cut loop. Each run has its own steps.
     """
 
     problem: str
@@ -97,6 +115,7 @@ class Report:
     objective: Fraction | None
     lp_bound: Fraction | None
     lp_integral: bool | None
+    lp_exact: bool
     gap: Fraction | None
     formulation: str
     theory: str
@@ -106,6 +125,9 @@ class Report:
     disagreements: tuple[str, ...]
     notes: tuple[str, ...]
     lp_seconds: float | None = field(compare=False)
+    steps: tuple[Steps, ...] = field(default=(), repr=False, compare=False)
+    _lp_point: LPPoint | None = field(default=None, repr=False, compare=False)
+    _instance: Problem | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         verdict = {True: "the methods agree", False: "the methods DISAGREE", None: "no second side finished"}
@@ -116,7 +138,7 @@ class Report:
     def to_json(self) -> dict[str, Any]:
         """The object that `treelp check --json` prints."""
         claims = [claim._asdict() for claim in self.claims]
-        return _stored(self) | {"claims": claims}
+        return stored_fields(self) | {"claims": claims}
 
 
 @dataclass(frozen=True)
@@ -142,9 +164,11 @@ class Verdict:
 
     def to_json(self) -> dict[str, Any]:
         """The object that `treelp verify --json` prints."""
-        return _stored(self)
+        return stored_fields(self)
 
 
-def _stored(record: Any) -> dict[str, Any]:
+def stored_fields(record: Any) -> dict[str, Any]:
     values = {item.name: getattr(record, item.name) for item in fields(record) if item.name[0] != "_"}
+    if not values.get("steps"):
+        values.pop("steps", None)
     return json_ready({"format_version": FORMAT_VERSION, **values})

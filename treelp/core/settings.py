@@ -17,7 +17,8 @@ class Deadline:
     """The moment to stop, which Ctrl-C brings forward. HiGHS's own clock adds up over runs."""
 
     def __init__(self, seconds: float | None = None) -> None:
-        self._end = math.inf if seconds is None else time.perf_counter() + seconds
+        self.seconds = math.inf if seconds is None else seconds
+        self._end = time.perf_counter() + self.seconds
         self.interrupted = False
 
     @property
@@ -56,7 +57,7 @@ def deadline_in(time_limit: Any) -> Deadline:
     seconds = None if time_limit in (None, math.inf) else exact(time_limit, "the time limit")
     if seconds is not None and seconds <= 0:
         raise InputError(f"the time limit is {time_limit}; give a positive number of seconds")
-    return Deadline(None if seconds is None else float(min(seconds, 10**9)))
+    return Deadline(None if seconds is None else float(seconds) if seconds < 10**9 else None)
 
 
 class Progress(NamedTuple):

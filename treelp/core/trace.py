@@ -27,8 +27,9 @@ Item = tuple[str, Hashable]
 LPPoint = Mapping[str, Mapping[Hashable, float]]
 
 MOST_STEPS = 2_000
-# A watched kernel is interpreted, which beyond this many inner steps takes minutes.
-MOST_WATCHED_WORK = 30_000_000
+MOST_TABLES = 40
+# A watched kernel is interpreted, which beyond this many inner steps takes too long.
+MOST_WATCHED_WORK = 10_000_000
 
 
 class Step(NamedTuple):
@@ -100,6 +101,16 @@ def recording(wanted: bool = True) -> Iterator[list[Steps]]:
         tables[:] = [table for table in tables if table.steps or table.note]
 
 
+@contextmanager
+def titled(opening: str) -> Iterator[None]:
+    """Open the titles of the block's tables with this, to tell two runs of one algorithm apart."""
+    tables = _tables.get()
+    first = len(tables or ())
+    yield
+    for table in (tables or [])[first:]:
+        table.title = f"{opening} {table.title}"
+
+
 def when_recording(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned | None]:
     """Make a function that describes steps do nothing, and return None, unless they are wanted."""
 
@@ -112,22 +123,26 @@ def when_recording(function: Callable[Arguments, Returned]) -> Callable[Argument
 
 def record(title: str, columns: Sequence[str], steps: Iterable[Step]) -> None:
     """Keep a table of steps."""
-    watch = follow(title, columns, lambda step: step)
-    for step in islice(steps, MOST_STEPS + 1):
-        watch(step)
+    if watch := follow(title, columns, lambda step: step):
+        for step in islice(steps, MOST_STEPS + 1):
+            watch(step)
 
 
 def follow(
     title: str, columns: Sequence[str], describe: Callable[..., Step], charted: Sequence[str] = ()
-) -> "Follower":
+) -> Watch:
     """Open a table, and return the Watch that adds `describe(*state)` to it."""
     table, tables = Steps(title, tuple(columns), charted=tuple(charted)), _tables.get()
     assert tables is not None, "only a function marked @when_recording may open a table"
+    if len(tables) >= MOST_TABLES:
+        tables[-1].note = f"Only the first {MOST_TABLES} tables were kept."
+        return None
     tables.append(table)
     return Follower(table, describe)
 
 
-class Follower(NamedTuple):
+@dataclass(frozen=True)
+class Follower:
     table: Steps
     describe: Callable[..., Step]
 

@@ -7,7 +7,7 @@ fixed, only on a bound from `safe_bounds`.
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -18,7 +18,9 @@ from treelp.core.settings import Progress, Settings
 from treelp.models.linear.solution import is_whole
 from treelp.separation.branching import Branch, PseudoCosts
 from treelp.separation.cut_loop import CutModel, priced_columns, violated_rows
+from treelp.separation.rows import Rows
 from treelp.separation.safe_bounds import Bound
+from treelp.separation.steps import search_rounds
 
 # Where costs have more digits than an LP can resolve, a node within this share of the best is closed.
 RESOLUTION = Fraction(1, 10**11)
@@ -58,6 +60,7 @@ class BranchAndCut:
         # The costs of any two solutions differ by a multiple of this.
         self._grain = Fraction(math.gcd(*costs.scaled.tolist()) or 1, costs.scale)
         self._lp = problem.first_lp()
+        self._watch = search_rounds(problem.model, self._lp)
         self._lower, self._upper = self._lp.lower.copy(), self._lp.upper.copy()
         self._root_bound: Bound | None = None
         self._pseudo_costs = PseudoCosts(self._lp.width, problem.branching)
@@ -132,12 +135,15 @@ class BranchAndCut:
                 return self._leave(node, [])
             if settled:
                 return self._leave(node, self._children(node, bound))
+            self._tell(node, "add variables" if len(columns) else "cut", cuts)
             lp.tidy(self._upper == 0)
             self._fix(node, bound)
             lp.activate(columns[~lp.active[columns]])
             lp.add(cuts)
             self.cuts += cuts.height
         self.lp_failed = status == "failed"
+        if status == "infeasible":
+            self._tell(replace(node, bound=math.inf), "close the node", solved=False)
         return [] if status == "infeasible" else [node]
 
     def _take_bound(self, node: _Node) -> Bound:
@@ -151,7 +157,14 @@ class BranchAndCut:
             )
         return bound
 
+    def _tell(self, node: _Node, then: str, cuts: Rows | None = None, *, solved: bool = True) -> None:
+        if self._watch is not None:
+            lowest = min([node, *self._open[:1]]).bound
+            lowest = min(lowest, self.best.value) if self.best else lowest
+            self._watch(self.nodes, node.branch, cuts, lowest, self.best, then, solved)
+
     def _leave(self, node: _Node, children: list[_Node]) -> list[_Node]:
+        self._tell(node, "branch" if children else "close the node")
         if node.branch:
             self._pseudo_costs.learn(node.branch, self._lp.value)
         return children

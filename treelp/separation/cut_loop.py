@@ -12,6 +12,7 @@ from treelp.models.linear.solution import ModelSolution
 from treelp.separation.cut_lp import CutLP
 from treelp.separation.rows import Rows
 from treelp.separation.safe_bounds import Bound
+from treelp.separation.steps import cut_rounds
 
 LEAST_VIOLATION = 1e-6
 MOST_CUTS = 400
@@ -40,15 +41,27 @@ class CutModel:
 def solve_relaxation(problem: CutModel, deadline: Deadline) -> ModelSolution:
     """The optimum of the LP with all its rows."""
     lp, model = problem.first_lp(), problem.model
+    watch = cut_rounds(model, lp)
     while (status := lp.solve(deadline)) == "optimal":
-        columns, cuts = priced_columns(lp, lp.bound()), violated_rows(lp, problem, lp.upper > 0)
+        bound = lp.bound()
+        columns, cuts = priced_columns(lp, bound), violated_rows(lp, problem, lp.upper > 0)
+        if watch is not None:
+            watch(cuts, len(columns), bound.value)
         if not len(columns) and not cuts.height:
             value = float(model.costs().floats() @ lp.point)
-            return ModelSolution(model, "optimal", value, value, lp.point)
+            return ModelSolution(_with_binding_rows(model, lp), "optimal", value, value, lp.point)
         lp.tidy(lp.upper == 0)
         lp.activate(columns)
         lp.add(cuts)
     return ModelSolution(model, "infeasible" if status == "infeasible" else "unknown")
+
+
+def _with_binding_rows(model: LinearModel, lp: CutLP) -> LinearModel:
+    """A model with the same LP optimum as the whole formulation, from which that can be proven."""
+    rows = lp.rows.take(np.flatnonzero(lp.rows.matrix @ lp.point > lp.rows.limit - LEAST_VIOLATION))
+    cells, complete = rows.matrix.tocoo(), model.relax()
+    complete.add_rows("binding", range(rows.height), [(cells.row, cells.col, cells.data)], "<=", rows.limit)
+    return complete
 
 
 def priced_columns(lp: CutLP, bound: Bound) -> Indices:

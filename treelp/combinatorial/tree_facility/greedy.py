@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from treelp.combinatorial.steps import tree_facility as steps
 from treelp.combinatorial.tree_facility.knapsack import Choice, Knapsack
 from treelp.core.arrays import Indices, Mask
 
@@ -16,12 +17,16 @@ def _ranking(knapsack: Knapsack) -> tuple[Indices, Mask, int]:
         rate[place] = rate[knapsack.order.parent[place]] if place else rate.max()
     ranking = np.argsort(-rate, kind="stable")
     count = int((np.cumsum(knapsack.length[ranking]) <= knapsack.budget).sum())
+    steps.ranking(knapsack, ranking, count)
     return ranking, np.bincount(ranking[:count], minlength=len(rate)) > 0, count
 
 
 def continuous(knapsack: Knapsack) -> Choice:
     """The Greedy Algorithm: the first edge that does not fit is taken as far as the budget goes."""
-    ranking, taken, count = _ranking(knapsack)
+    return _filled_up(knapsack, *_ranking(knapsack))
+
+
+def _filled_up(knapsack: Knapsack, ranking: Indices, taken: Mask, count: int) -> Choice:
     left = knapsack.budget - int(knapsack.length[taken].sum())
     return knapsack.choice(taken, (int(ranking[count]), left) if count < len(ranking) else None)
 
@@ -34,11 +39,14 @@ def two_approximation(knapsack: Knapsack) -> tuple[Choice, int]:
         return best, best.cost
     length, gain, parent = knapsack.length.tolist(), knapsack.gain.tolist(), knapsack.order.parent.tolist()
     critical, dropped = int(ranking[count]), []
+    relaxed, watch = _filled_up(knapsack, ranking, taken, count), steps.dropping(knapsack)
     taken[critical] = True
     children = np.bincount(knapsack.order.parent[taken][1:], minlength=len(taken)).tolist()
     excess, cost = int(knapsack.length[taken].sum()) - knapsack.budget, best.cost - gain[critical]
     winner = best.cost, 0, critical
     for edge in ranking[1:count][::-1].tolist():
+        if watch is not None and children[edge] == 0:
+            watch(edge, excess, cost + gain[edge], length[edge] < excess)
         if children[edge] == 0 and length[edge] < excess:
             dropped.append(edge)
             excess, cost = excess - length[edge], cost + gain[edge]
@@ -46,7 +54,7 @@ def two_approximation(knapsack: Knapsack) -> tuple[Choice, int]:
         elif children[edge] == 0:
             winner = min(winner, (cost + gain[edge], len(dropped), edge))
     taken[[*dropped[: winner[1]], winner[2]]] = False
-    return knapsack.choice(taken), max(continuous(knapsack).cost, -(-winner[0] // 2))
+    return knapsack.choice(taken), max(relaxed.cost, -(-winner[0] // 2))
 
 
 class Block(NamedTuple):
@@ -105,6 +113,7 @@ def fitting(knapsack: Knapsack) -> tuple[list[Block], Block | None, int]:
 def half_approximation(knapsack: Knapsack) -> tuple[Choice, int]:
     """The better of the greedy selection and the best single downtree. Also an upper bound."""
     selected, stopper, left = fitting(knapsack)
+    steps.selections(knapsack, selected, stopper)
     greedy = knapsack.choice(knapsack.without(np.array([block.top for block in selected], np.int64)))
     if stopper is None:
         return greedy, greedy.cost

@@ -17,9 +17,18 @@ from treelp.core.arrays import Indices, Mask, Values, inverse_of
 from treelp.core.errors import InputError
 from treelp.core.graph import Graph
 from treelp.core.kernels import run
+from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.tree import Tree
+
+
+class Units(NamedTuple):
+    """What positions and integers stand for: the labels, and the scales of lengths and costs."""
+
+    nodes: Labels
+    length: int
+    cost: int
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,7 @@ class Knapsack:
     gain: Values
     base: int
     budget: int  # of length taken; or, in a maximum, of length left out
+    units: Units
 
     def below(self, values: Values) -> Values:
         totals = np.concatenate([np.zeros(1, values.dtype), np.cumsum(values)])
@@ -128,9 +138,9 @@ class Gains:
         budget = (
             int(length.sum()) - self.wanted if self.problem.maximize else min(self.wanted, int(length.sum()))
         )
-        return Knapsack(
-            order._replace(nodes=original), length, gain, int(self.alone[root] - gain.sum()), budget
-        )
+        units = Units(self.problem.tree.nodes, self.length_scale, self.scale)
+        base = int(self.alone[root] - gain.sum())
+        return Knapsack(order._replace(nodes=original), length, gain, base, budget, units)
 
     def whole(self, root: int) -> Knapsack:
         return self.knapsack(self.problem.tree.order[1:], root)

@@ -12,6 +12,7 @@ import numpy as np
 from treelp.core.arrays import Floats, Indices, Values
 from treelp.core.errors import LimitError
 from treelp.core.kernels import kernel, run
+from treelp.core.trace import Watch, run_watched
 
 # The most pairs in one list, and the most records for tracing solutions back: about 1.5 GB together.
 MOST_PAIRS = 4_000_000
@@ -63,9 +64,11 @@ class Bounds(NamedTuple):
         return cls(prices, ahead, float((ahead[0] - prices * steps.budget).max() - margin), float(margin))
 
 
-def best_path(steps: Steps, bounds: Bounds, cutoff: int, cell: int = 1) -> tuple[Indices, int] | None:
+def best_path(
+    steps: Steps, bounds: Bounds, cutoff: int, cell: int = 1, watch: Watch = None
+) -> tuple[Indices, int] | None:
     """The places skipped and the extra units of the cheapest pair that may cost at most `cutoff`, if any."""
-    use, cost, link, skipped, before = _lists(steps, bounds, float(cutoff) + bounds.margin, cell, True)
+    use, cost, link, skipped, before = _lists(steps, bounds, float(cutoff) + bounds.margin, cell, True, watch)
     extra = np.minimum(steps.budget - use, steps.extra)
     if not len(use) or (cost + steps.slope * extra)[best := np.argmin(cost + steps.slope * extra)] > cutoff:
         return None
@@ -80,9 +83,11 @@ def all_pairs(steps: Steps) -> tuple[Values, Values]:
     return _lists(steps, Bounds(np.zeros(0), np.zeros((len(steps.size) + 1, 0)), 0, 0), np.inf, 1, False)[:2]
 
 
-def _lists(steps: Steps, bounds: Bounds, cutoff: float, cell: int, linked: bool) -> tuple[Any, ...]:
+def _lists(
+    steps: Steps, bounds: Bounds, cutoff: float, cell: int, linked: bool, watch: Watch = None
+) -> tuple[Any, ...]:
     arguments = *steps[:5], bounds.prices, bounds.ahead, cutoff, cell, linked, MOST_PAIRS, MOST_LINKS
-    fits, *lists = run(_sweep, *arguments, work=20 * len(steps.size) ** 2)
+    fits, *lists = run_watched(_sweep, *arguments, watch=watch, work=20 * len(steps.size) ** 2)
     if not fits:
         raise LimitError(
             "the lists of the dynamic program would outgrow 1.5 GB; give --epsilon, or a larger one"
@@ -135,6 +140,7 @@ def _sweep(
     linked: bool,
     most_pairs: int,
     most_links: int,
+    watch: Watch,
 ) -> tuple[Any, ...]:
     """A list is (use, cost, link), by rising use. A link records a place skipped and the link before it."""
     here = np.zeros(1, skip_cost.dtype), np.zeros(1, skip_cost.dtype), np.full(1, -1, np.int32)
@@ -161,6 +167,8 @@ def _sweep(
         if ends[-1] == place + 1:
             ends.pop()
             here = _merged(here, waiting.pop(), cell)
+        if watch is not None:
+            watch(place, here[0], here[1])
         if len(here[0]) > most_pairs:
             return False, here[0], here[1], here[2], skipped, before
     return True, here[0], here[1], here[2], skipped, before

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from treelp.combinatorial.steps.tree_facility import lists
 from treelp.combinatorial.tree_facility import greedy
 from treelp.combinatorial.tree_facility.knapsack import Choice, Gains, Knapsack
 from treelp.combinatorial.tree_facility.left_right import Bounds, Steps, all_pairs, best_path
@@ -176,7 +177,8 @@ def _sweep(
 ) -> bool:
     """Look for a better subtree whose signed cost, beyond the base, is at most `limit`."""
     cutoff = search.sign * (search.best.cost - knapsack.base) - 1
-    if (found := best_path(steps, bounds, cutoff if cutoff <= limit else int(limit), cell)) is None:
+    cutoff = cutoff if cutoff <= limit else int(limit)
+    if (found := best_path(steps, bounds, cutoff, cell, lists(knapsack, search.sign, cutoff))) is None:
         return False
     taken, part = knapsack.without(found[0]), None if edge is None else (edge, steps.extra - found[1])
     if edge is not None and found[1] == 0:

@@ -1,22 +1,38 @@
-"""LP and MPS files, written and read by HiGHS."""
+"""LP and MPS files, written and read by HiGHS; and LaTeX, which is only written."""
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from treelp.core.errors import InputError
 from treelp.core.files import replacing, require_writable
-from treelp.models.linear import highs_backend
+from treelp.models.linear import highs_backend, latex
 from treelp.models.linear.blocks import portable_names
 from treelp.models.linear.foreign import ForeignRow, ForeignVariable, fill
 
 if TYPE_CHECKING:
     from treelp.models.linear.model import LinearModel
 
-SUFFIXES = (".lp", ".mps")
+READABLE = (".lp", ".mps")
+SUFFIXES = (*READABLE, ".tex")
 
 
 def write(model: "LinearModel", path: Path) -> None:
     require_writable(path, SUFFIXES)
+    (_write_latex if path.suffix.lower() == ".tex" else _write_by_highs)(model, path)
+
+
+def _write_latex(model: "LinearModel", path: Path) -> None:
+    writer = latex.writer_of(model)
+    with replacing(path) as draft:
+        draft.write_text(latex.document(model.name, writer), encoding="utf-8")
+    if not writer.whole:
+        logging.getLogger("treelp").warning(
+            "the model is too large to print whole, so %s shortens each block; .lp and .mps hold it all", path
+        )
+
+
+def _write_by_highs(model: "LinearModel", path: Path) -> None:
     highs = highs_backend.load(model)
     for column, name in enumerate(portable_names(list(model.variables.values()))):
         highs.passColName(column, name)
@@ -28,7 +44,7 @@ def write(model: "LinearModel", path: Path) -> None:
 
 
 def read(new_model: "type[LinearModel]", path: Path) -> "LinearModel":
-    if not path.is_file() or path.suffix.lower() not in SUFFIXES:
+    if not path.is_file() or path.suffix.lower() not in READABLE:
         raise InputError(f"cannot read {path}; name a file that exists and ends in .lp or .mps")
     highs = highs_backend.quiet_highs()
     if highs.readModel(str(path)).name == "kError" or not highs.getNumCol():

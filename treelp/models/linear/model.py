@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices, first_true, run_sums, starts_of
+from treelp.core.display import Displayed
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import exact
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.settings import Deadline, Progress, Settings
-from treelp.models.linear import files, highs_backend, pulp_backend, pyomo_backend
-from treelp.models.linear.blocks import SCALAR, RowBlock, Sense, VariableBlock, member_name
+from treelp.models.linear import files, highs_backend, latex, pulp_backend, pyomo_backend
+from treelp.models.linear.blocks import SCALAR, RowBlock, Sense, VariableBlock, member_name, span_of
 from treelp.models.linear.solution import ModelSolution, unscale
 
 BACKENDS = {"highs": highs_backend.solve, "pyomo": pyomo_backend.solve, "pulp": pulp_backend.solve}
@@ -24,7 +25,7 @@ BACKENDS = {"highs": highs_backend.solve, "pyomo": pyomo_backend.solve, "pulp": 
 LARGEST_COST = 10**7
 
 
-class LinearModel:
+class LinearModel(Displayed):
     """A linear or integer program, built from arrays.
 
     It is a container, not a modelling language: `to_pyomo` and `to_pulp` give a model to extend.
@@ -149,6 +150,15 @@ class LinearModel:
     def solve_with(self, settings: Settings) -> ModelSolution:
         if settings.backend not in BACKENDS:
             raise unknown_choice("back end", settings.backend, BACKENDS)
+        prepared, factor = self.normalised()
+        with settings.deadline.catching_interrupts():
+            if not self.variable_count:  # HiGHS ignores the rows of a model without variables
+                return ModelSolution.of_empty(self)
+            reporting = replace(settings, progress=_unscaling(settings.progress, factor, self.constant))
+            return BACKENDS[settings.backend](prepared, reporting).unscaled(self, factor)
+
+    def normalised(self) -> tuple["LinearModel", Fraction]:
+        """The model as the back ends take it, and the factor by which that multiplies the costs."""
         # Every back end minimises, and gets whole costs where it can: HiGHS takes 1e-7 for zero.
         costs = self.costs()
         factor = Fraction(costs.scale, 1 << (costs.largest // LARGEST_COST).bit_length())
@@ -157,11 +167,16 @@ class LinearModel:
             replace(block, cost=block.cost.times(factor)) for block in self.variables.values()
         )
         prepared.maximize, prepared.constant = False, Fraction(0)
-        with settings.deadline.catching_interrupts():
-            if not self.variable_count:  # HiGHS ignores the rows of a model without variables
-                return ModelSolution.of_empty(self)
-            reporting = replace(settings, progress=_unscaling(settings.progress, factor, self.constant))
-            return BACKENDS[settings.backend](prepared, reporting).unscaled(self, factor)
+        return prepared, factor
+
+    def with_objective(self, costs: Any, *, maximize: bool) -> "LinearModel":
+        """A copy with these costs, one for each column, and no constant."""
+        costs = _vector(costs, self.variable_count)
+        other = self.with_variables(
+            replace(block, cost=costs[span_of(block)]) for block in self.variables.values()
+        )
+        other.maximize, other.constant = maximize, Fraction(0)
+        return other
 
     def to_pyomo(self) -> Any:
         """A Pyomo ConcreteModel with an indexed component for each block, and `objective`."""
@@ -171,14 +186,28 @@ class LinearModel:
         """A PuLP problem with names such as `x(a,b)`; `variablesDict()` finds them."""
         return pulp_backend.build(self)[0]
 
+    def to_latex(self) -> str:
+        """The model as `align*` displays, to paste into a document that loads amsmath."""
+        return latex.displays(latex.writer_of(self))
+
     def write(self, path: str | PathLike[str]) -> None:
-        """Write an `.lp` or `.mps` file."""
+        """Write an `.lp` or `.mps` file, or a `.tex` document."""
         files.write(self, Path(path))
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> "LinearModel":
         """Read an `.lp` or `.mps` file."""
         return files.read(cls, Path(path))
+
+    @classmethod
+    def of(cls, given: Any) -> "LinearModel | None":
+        """A LinearModel, or a Pyomo or PuLP model as one; None for anything else."""
+        libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
+        if "pyomo" in libraries and hasattr(given, "component_data_objects"):
+            return cls.from_pyomo(given)
+        if "pulp" in libraries and hasattr(given, "objective"):
+            return cls.from_pulp(given)
+        return given if isinstance(given, LinearModel) else None
 
     @classmethod
     def from_pyomo(cls, model: Any) -> "LinearModel":
