@@ -8,6 +8,7 @@ set-cover: optimal 2 (method greedy, proof certificate)
 True
 """
 
+from treelp import polytope, testing
 from treelp.catalogue.checking import check
 from treelp.catalogue.classifying import classify
 from treelp.catalogue.clique_reductions import clique_reduction
@@ -19,7 +20,7 @@ from treelp.catalogue.tabulating import compare
 from treelp.catalogue.verifying import verify
 from treelp.combinatorial.decompositions import one_packings, weighted_subtrees
 from treelp.combinatorial.neighbourhoods import neighbourhood_matrix
-from treelp.core.errors import InputError, TreelpError, VerificationError
+from treelp.core.errors import InputError, StoppedError, TreelpError, VerificationError
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
 from treelp.core.problems.center_cover import CenterCover
@@ -45,8 +46,14 @@ from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Report, Result, Verdict
 from treelp.formats.loading import read
 from treelp.formats.saving import save
+from treelp.lab.sweeps.sweeping import sweep
+from treelp.lab.validation.validating import validate
 from treelp.models.linear.model import LinearModel
 from treelp.separation.subtours import separate_subtours
+from treelp.views import notebook as _notebook
+from treelp.views.plotting import plot
+
+_notebook.enable()
 
 __all__ = [
     "CenterCover",
@@ -78,6 +85,7 @@ __all__ = [
     "SetCover",
     "StableSet",
     "SteinerTree",
+    "StoppedError",
     "SubtreeCover",
     "SubtreePacking",
     "SubtreePartition",
@@ -94,11 +102,16 @@ __all__ = [
     "generate",
     "neighbourhood_matrix",
     "one_packings",
+    "plot",
+    "polytope",
     "problems",
     "read",
     "save",
     "separate_subtours",
     "solve",
+    "sweep",
+    "testing",
+    "validate",
     "verify",
     "weighted_subtrees",
 ]

@@ -1,7 +1,7 @@
 """`classify`: the structure of a matrix, a graph or a family of subtrees, and what follows from it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -59,6 +59,7 @@ class Classification:
 
     findings: Mapping[str, Finding]
     consequences: tuple[str, ...]
+    _subject: BinaryMatrix | Graph | None = field(default=None, repr=False, compare=False)  # for pictures
 
     def __getitem__(self, test: str) -> Finding:
         return self.findings[test]
@@ -92,7 +93,7 @@ def classify(given: Any, subtrees: Any = None, *, tests: Iterable[str] | None = 
     >>> tl.classify([[1, 1, 0], [0, 1, 1], [1, 0, 1]])["totally_unimodular"].witness["determinant"]
     2
     """
-    available = _tests_for(given, subtrees)
+    subject, available = _tests_for(given, subtrees)
     names = list(available if tests is None else [tests] if isinstance(tests, str) else tests)
     for name in names:
         if name not in available:
@@ -101,10 +102,11 @@ def classify(given: Any, subtrees: Any = None, *, tests: Iterable[str] | None = 
     follows = [
         CONSEQUENCES.get((name, found.holds)) for name, found in findings.items() if found.holds is not None
     ]
-    return Classification(FrozenMap(findings), tuple(filter(None, follows)))
+    return Classification(FrozenMap(findings), tuple(filter(None, follows)), subject)
 
 
-def _tests_for(given: Any, subtrees: Any) -> dict[str, Callable[[], Finding]]:
+def _tests_for(given: Any, subtrees: Any) -> tuple[BinaryMatrix | Graph, dict[str, Callable[[], Finding]]]:
+    """The matrix or graph that was given, or that a family makes, and the tests that apply."""
     if isinstance(given, Problem):
         held = vars(given)
         given, subtrees = (
@@ -117,8 +119,10 @@ def _tests_for(given: Any, subtrees: Any) -> dict[str, Callable[[], Finding]]:
         tree = Tree.of(given)
         family = Subtrees.of(tree, subtrees)
         own = {name: partial(test, tree, family) for name, test in structure.FAMILY_TESTS.items()}
-        return own | _tests_for(family.members.transposed, None)
+        incidence, of_the_matrix = _tests_for(family.members.transposed, None)
+        return incidence, own | of_the_matrix
     if isinstance(given, Graph | Tree) or hasattr(given, "is_directed"):
-        return {name: partial(test, Graph.of(given).simple) for name, test in structure.GRAPH_TESTS.items()}
+        graph = Graph.of(given)
+        return graph, {name: partial(test, graph.simple) for name, test in structure.GRAPH_TESTS.items()}
     matrix = BinaryMatrix.of(given)
-    return {name: partial(test, matrix) for name, test in structure.MATRIX_TESTS.items()}
+    return matrix, {name: partial(test, matrix) for name, test in structure.MATRIX_TESTS.items()}

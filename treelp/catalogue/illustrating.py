@@ -6,20 +6,25 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from treelp.catalogue.classifying import Classification
+from treelp.catalogue.formulations import solve_relaxation
 from treelp.catalogue.pictures.tables import ordered
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.scenes import Answer, Bars, Curves, Marks, Matrix, Network, Scene, Selection
+from treelp.catalogue.tabulating import FormulationRow
 from treelp.core.errors import InputError
 from treelp.core.exact import number_text
 from treelp.core.graph import Graph
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
+from treelp.core.settings import Deadline, Settings
 from treelp.core.trace import LPPoint, Steps
 from treelp.models.linear.blocks import member_name
 from treelp.models.linear.solution import is_fractional, readable
 
 MOST_BARS = 40
+# A relaxation that took longer is not solved again for its picture.
+MOST_LP_SECONDS = 5.0
 
 
 class Panel(NamedTuple):
@@ -91,6 +96,23 @@ def _checked(problem: Problem, report: Report) -> list[Panel]:
     return [*relaxed, *solved, *_rounds([*report.steps, *searches])]
 
 
+def compared(problem: Problem, rows: Sequence[FormulationRow], result: Result) -> list[Panel]:
+    """The bounds of the formulations, the answer, and their points, for which each LP is solved again."""
+    formulations = {formulation.name: formulation for formulation in entry_of(problem).formulations}
+    bounds = {row.formulation: row.lp_bound for row in rows if row.lp_bound is not None}
+    panels = answer_panels(problem, result)
+    if bounds:
+        best = {} if result.objective is None else {"best solution": [result.objective] * len(bounds)}
+        bars = Bars("formulation", list(bounds), "objective", {"LP bound": list(bounds.values())}, best)
+        panels.insert(0, Panel("The bound of each relaxation", bars))
+    for row in rows:
+        if row.formulation in bounds and (row.lp_seconds or 0) <= MOST_LP_SECONDS:
+            settings = Settings(Deadline(2 * MOST_LP_SECONDS))
+            again = solve_relaxation(problem, formulations[row.formulation], settings)
+            panels += lp_panels(problem, row.formulation, again.bound, again.point)
+    return panels
+
+
 def lp_panels(
     problem: Problem, formulation: str, bound: Fraction | None, point: LPPoint | None
 ) -> list[Panel]:
@@ -135,7 +157,7 @@ def _classified(found: Classification) -> Sheet:
         raise InputError(
             "this classification does not hold its matrix or graph; get one from treelp.classify"
         )
-    return Sheet("A {:,} by {:,} matrix".format(*subject.shape), list(_matrix_panels(subject, found)))
+    return Sheet("A matrix, {:,} by {:,}".format(*subject.shape), list(_matrix_panels(subject, found)))
 
 
 def _matrix_panels(matrix: BinaryMatrix, found: Classification) -> Iterator[Panel]:

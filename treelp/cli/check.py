@@ -1,5 +1,6 @@
 """`treelp check`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +9,14 @@ import typer
 from treelp.catalogue import checking
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
+from treelp.cli.showing import Explain, Plot, PositionsFile, ReportFile, positions_for, require_outputs
+from treelp.core.results import Report
 from treelp.formats.saving import json_text, save
+from treelp.views import plotting
+from treelp.views.html.report import write_check
 from treelp.views.progress import progress_line
 from treelp.views.results import show_report
+from treelp.views.steps import show_steps
 from treelp.views.terminal import console
 
 
@@ -22,27 +28,43 @@ def check(
         float, typer.Option(metavar="SECONDS", help="For each side.")
     ] = checking.DEFAULT_TIME_LIMIT,
     output: Annotated[Path | None, typer.Option("-o", "--output", help="Save as .json.")] = None,
+    plot: Plot = None,
+    page: ReportFile = None,
+    positions: PositionsFile = None,
+    explain: Explain = False,
     as_json: Json = False,
 ) -> None:
     """Solve by the algorithms, the ILP and its relaxation, and compare."""
     if output:
         request.require_output(output, (".json",))
+    require_outputs(request, positions, plot, page)
     loaded = request.load()
+    places = positions_for(request, loaded.problem, positions) if plot or page else None
     with progress_line() as progress:
-        report = checking.check(
+        full = checking.check(
             loaded.problem,
             formulation=formulation,
             backend=backend,
             time_limit=time_limit,
+            explain=explain or bool(page),
             progress=progress,
             **request.method_options,
         )
-    if output:
-        save(report, output)
-    if as_json:
-        print(json_text(report.to_json()), end="")
-    else:
-        show_report(console(), loaded.problem, report)
+    report = full if explain else _without_steps(full)
+    try:  # saving comes first, so that a closed pipe loses nothing, and a failed save still prints
+        if output:
+            save(report, output)
+        if plot:
+            plotting.plot(report, plot, positions=places)
+        if page:
+            write_check(full, page, places)
+    finally:
+        if as_json:
+            print(json_text(report.to_json()), end="")
+        else:
+            show_report(console(), loaded.problem, report)
+            if explain:
+                show_steps(console(), report)
     if report.agree is False:
         raise typer.Exit(exits.FAILED)
     if infeasible := [run for run in report.runs if run.status == "infeasible"]:
@@ -50,3 +72,7 @@ def check(
         raise typer.Exit(exits.INFEASIBLE)
     unproven = not any(run.status == "optimal" for run in report.runs)
     raise typer.Exit(exits.STOPPED if unproven else exits.DONE)
+
+
+def _without_steps(report: Report) -> Report:
+    return replace(report, steps=(), runs=tuple(replace(run, steps=()) for run in report.runs))

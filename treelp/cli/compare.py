@@ -6,10 +6,14 @@ import typer
 
 from treelp.catalogue import tabulating
 from treelp.catalogue.checking import DEFAULT_TIME_LIMIT
+from treelp.catalogue.illustrating import compared
+from treelp.catalogue.solving import solve
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, Json, Request
+from treelp.cli.showing import PositionsFile, ReportFile, positions_for, require_outputs
 from treelp.formats.saving import json_text
 from treelp.views.formulations import show_comparison
+from treelp.views.html.report import write_comparison
 from treelp.views.progress import progress_line
 from treelp.views.terminal import console
 
@@ -20,16 +24,25 @@ def compare(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each LP and ILP.")
     ] = DEFAULT_TIME_LIMIT,
+    page: ReportFile = None,
+    positions: PositionsFile = None,
     as_json: Json = False,
 ) -> None:
     """Tabulate size, LP bound, gap, nodes and time of every formulation."""
+    require_outputs(request, positions, None, page)
     problem = request.load().problem
+    places = positions_for(request, problem, positions) if page else None
     with progress_line() as progress:
         rows = tabulating.compare(problem, backend=backend, time_limit=time_limit, progress=progress)
-    if as_json:
-        print(json_text(tabulating.comparison_json(problem, rows)), end="")
-    else:
-        show_comparison(console(), problem, rows)
+    try:
+        if page:
+            result = solve(problem, time_limit=time_limit, explain=True)
+            write_comparison(rows, compared(problem, rows, result), result, page, places)
+    finally:
+        if as_json:
+            print(json_text(tabulating.comparison_json(problem, rows)), end="")
+        else:
+            show_comparison(console(), problem, rows)
     statuses = {row.status for row in rows}
     if any(row.disagreements for row in rows):
         raise typer.Exit(exits.FAILED)

@@ -8,9 +8,12 @@ import typer
 from treelp.catalogue import solving
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
+from treelp.cli.showing import Explain, Plot, PositionsFile, positions_for, require_outputs
 from treelp.formats.saving import json_text, save, save_table
+from treelp.views import plotting
 from treelp.views.progress import progress_line
 from treelp.views.results import show_result
+from treelp.views.steps import show_steps
 from treelp.views.terminal import console, say
 
 
@@ -28,12 +31,17 @@ def solve(
         str, typer.Option(metavar="NAME", help="exact, or float without a proof.")
     ] = "exact",
     output: Annotated[Path | None, typer.Option("-o", "--output", help="Save as .json or .csv.")] = None,
+    plot: Plot = None,
+    positions: PositionsFile = None,
+    explain: Explain = False,
     as_json: Json = False,
 ) -> None:
     """Solve a problem by its best method, and print the solution."""
     if output:
         request.require_output(output, (".json", ".csv"))
+    require_outputs(request, positions, plot, None)
     loaded = request.load()
+    places = positions_for(request, loaded.problem, positions) if plot else None
     with progress_line() as progress:
         result = solving.solve(
             loaded.problem,
@@ -42,6 +50,7 @@ def solve(
             backend=backend,
             time_limit=time_limit,
             arithmetic=arithmetic,
+            explain=explain,
             progress=progress,
             **request.method_options,
         )
@@ -52,11 +61,15 @@ def solve(
             save_table(request.entry.tables(loaded.problem, result.solution, result.details)[0], output)
         elif output:
             say(console(stderr=True), f"warning: there is no solution, so {output} was not written", "yellow")
+        if plot:
+            plotting.plot(result, plot, positions=places)
     finally:
         if as_json:
             print(json_text(result.to_json()), end="")
         else:
             show_result(console(), loaded.problem, result)
+            if explain:
+                show_steps(console(), result)
     if result.status == "infeasible":
         loaded.explain_infeasible(result)
         raise typer.Exit(exits.INFEASIBLE)

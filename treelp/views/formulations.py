@@ -1,6 +1,6 @@
 """The table of `treelp compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from rich.console import Console
@@ -47,12 +47,16 @@ def show_comparison(out: Console, problem: Problem, rows: Sequence[FormulationRo
     optimum = next((row.objective for row in rows if row.status == "optimal"), None)
     out.print(grid(COLUMNS, (comparison_cells(row, optimum) for row in rows), numeric=range(1, len(COLUMNS))))
     out.print()
+    for line in remarks(rows):
+        say(out, *line)
+
+
+def remarks(rows: Sequence[FormulationRow]) -> Iterator[tuple[str, str]]:
+    """The sentences under the table, each with its style."""
     for row in rows:
         if row.status == "feasible":
-            say(
-                out, f"* {row.formulation} stopped before the proof, at the bound {_short(row.bound)}.", "dim"
-            )
+            yield f"* {row.formulation} stopped before the proof, at the bound {_short(row.bound)}.", "dim"
         for note in row.notes:
-            say(out, f"{row.formulation}: {note}.", "dim")
+            yield f"{row.formulation}: {note}.", "dim"
     for disagreement in dict.fromkeys(found for row in rows for found in row.disagreements):
-        say(out, f"DISAGREE: {sentence(disagreement)}", "bold red")
+        yield f"DISAGREE: {sentence(disagreement)}", "bold red"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from treelp.catalogue.illustrating import Sheet, sheet_of
 from treelp.core.errors import InputError
 from treelp.core.files import replacing, require_writable
+from treelp.formats.text import TextFile
 from treelp.views.positions import read_positions
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def plot(
             raise InputError(f"expected a path such as 'tree.png' to save to, not {type(path).__name__}")
         require_writable(Path(path), SUFFIXES)
     if isinstance(positions, str | PathLike):
-        positions = read_positions(positions)
+        positions = read_positions(TextFile.read(positions))
     if positions is not None and not hasattr(positions, "items"):
         raise InputError(
             f"expected the positions as a dict of (x, y) by node, not {type(positions).__name__}"

@@ -1,7 +1,6 @@
 """Where the user wants the nodes: an argument, attributes of the graph, or the x,y columns of a table."""
 
 from collections.abc import Mapping
-from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,15 @@ from treelp.core.graph import Graph
 from treelp.formats.table import has_header, read_table
 from treelp.formats.text import TextFile
 
-_COLUMNS = {name: (name,) for name in ("node", "x", "y")}
+_COLUMNS = ("node", "x", "y")
 
 
-def has_positions(path: str | PathLike[str]) -> bool:
-    return has_header(TextFile.read(path), _COLUMNS)
+def has_positions(file: TextFile) -> bool:
+    return has_header(file, _COLUMNS)
 
 
-def read_positions(path: str | PathLike[str]) -> dict[str, Any]:
-    file = TextFile.read(path)
-    if not has_header(file, _COLUMNS):
+def read_positions(file: TextFile) -> dict[str, Any]:
+    if not has_positions(file):
         raise InputError(f"{file.name} has no header node,x,y; add those columns to place the nodes")
     table = read_table(file, _COLUMNS)
     return dict(zip(table.texts("node"), zip(table.numbers("x"), table.numbers("y"))))

@@ -12,6 +12,7 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.views.terminal import figure, grid, say, seconds, sentence, show_table, text
 
+RUN_COLUMNS = ("method", "status", "value", "time", "proof")
 PROOFS = {
     "certificate": "a certificate was checked in exact arithmetic",
     "exact-algorithm": "an exact method; the solution was rechecked",
@@ -29,8 +30,7 @@ def _method(result: Result) -> str:
     return result.method if result.formulation is None else f"{result.method} ({result.formulation})"
 
 
-def show_result(out: Console, problem: Problem, result: Result) -> None:
-    heading(out, problem)
+def facts_of(result: Result) -> dict[str, str]:
     facts = {
         "status": result.status + (", stopped before the proof" if result.stopped else ""),
         "objective": None if result.objective is None else figure(result.objective),
@@ -39,9 +39,13 @@ def show_result(out: Console, problem: Problem, result: Result) -> None:
         "method": f"{_method(result)}, {seconds(result.seconds)}",
         "proof": result.proof if result.solution is None else f"{result.proof}: {PROOFS[result.proof]}",
     }
-    for name, value in facts.items():
-        if value is not None:
-            say(out, f"{name:<10} {value}")
+    return {name: value for name, value in facts.items() if value is not None}
+
+
+def show_result(out: Console, problem: Problem, result: Result) -> None:
+    heading(out, problem)
+    for name, value in facts_of(result).items():
+        say(out, f"{name:<10} {value}")
     if result.solution is not None:
         for note in result.notes:
             say(out, f"{'note':<10} {note}")
@@ -52,24 +56,30 @@ def show_result(out: Console, problem: Problem, result: Result) -> None:
 def show_report(out: Console, problem: Problem, report: Report) -> None:
     heading(out, problem)
     out.print()
-    out.print(grid(("method", "status", "value", "time", "proof"), _rows(report), numeric=(2, 3)))
+    out.print(grid(RUN_COLUMNS, run_rows(report), numeric=(2, 3)))
     out.print()
+    for line in findings(report):
+        say(out, *line)
+
+
+def findings(report: Report) -> Iterator[tuple[str, str]]:
+    """The sentences under the table, each with its style."""
     for reason, names in _by_reason(report).items():
-        say(out, f"Skipped {' and '.join(names)}: {reason}.", "dim")
+        yield f"Skipped {' and '.join(names)}: {reason}.", "dim"
     for note in report.notes:
-        say(out, sentence(note), "yellow")
+        yield sentence(note), "yellow"
     for claim in report.claims:
         if claim.holds:
-            say(out, f"Confirmed: {claim.statement}.")
-    say(out, *_verdict(report))
+            yield f"Confirmed: {claim.statement}.", ""
+    yield _verdict(report)
     for disagreement in report.disagreements:
-        say(out, f"  {sentence(disagreement)}", "red")
+        yield f"  {sentence(disagreement)}", "red"
     if report.lp_bound is not None:
-        say(out, _relaxation(report))
-    say(out, report.theory)
+        yield _relaxation(report), ""
+    yield report.theory, ""
 
 
-def _rows(report: Report) -> Iterator[list[Any]]:
+def run_rows(report: Report) -> Iterator[list[Any]]:
     for run in report.runs:
         value = figure(run.objective)
         if run.status != "optimal" and run.bound is not None:
@@ -82,7 +92,7 @@ def _rows(report: Report) -> Iterator[list[Any]]:
             status,
             figure(report.lp_bound),
             seconds(report.lp_seconds),
-            "solver",
+            "certificate" if report.lp_exact else "solver",
         ]
     for name in report.skipped:
         yield [text(cell, "dim") for cell in (name, "skipped", "-", "-", "-")]

@@ -15,6 +15,7 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import center_cover as checker
 from treelp.combinatorial import center_cover as algorithms
@@ -128,6 +129,8 @@ ENTRY = Entry(
     theory=_theory,
     tables=location.service_tables,
     derived=location.clients_served,
+    picture=pictures.service,
+    lp_picture=pictures.open_sites,
     generate=_generate,
     examples={"tamir-3": _tamir_3},
     plainly_infeasible=algorithms.unserved,

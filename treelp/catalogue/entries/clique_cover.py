@@ -13,6 +13,7 @@ from treelp.catalogue.entry import (
     node_column,
     records,
 )
+from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import stable_set as checker
 from treelp.combinatorial import stable_set as algorithms
@@ -101,6 +102,7 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate_cover, checker.certify_cover),
     theory=_theory,
     tables=records("Cliques", "cliques", "amount", "nodes"),
+    picture=pictures.clique_cover,
     generate=lambda size, rng, shape: CliqueCover(
         random_chordal(size, rng, shape), weight=rng.integers(1, 4, size)
     ),

@@ -17,6 +17,7 @@ from treelp.catalogue.entry import (
     Table,
     brute_force,
 )
+from treelp.catalogue.pictures import plane as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import plane as checker
 from treelp.combinatorial import efficient_points as algorithms
@@ -93,6 +94,7 @@ ENTRY = Entry(
     theory=several.linear_program,
     tables=_tables,
     derived=lambda problem, _: algorithms.efficient_set(problem),
+    picture=pictures.efficient_set,
     generate=_generate,
     examples={"three-points": lambda: EfficientPoints([(0, 0), (2, 1), (1, 3)], point=(2, 3))},
     claims=_claims,

@@ -5,6 +5,7 @@ import numpy as np
 from treelp.catalogue import searching
 from treelp.catalogue.entries.k_tree import edge_table
 from treelp.catalogue.entry import Checker, Entry, Method, Option, Theory, brute_force
+from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.certificates import k_subgraph as checker
 from treelp.combinatorial import k_subgraph as algorithms
 from treelp.combinatorial.brute_force import k_subgraph as exhaustive
@@ -69,6 +70,8 @@ ENTRY = Entry(
         "The problem is NP-hard (Fischetti et al. 1992, Theorem 2.3), so a gap is possible."
     ),
     tables=lambda _, solution, __: [edge_table(solution)],
+    picture=pictures.subgraph,
+    lp_picture=pictures.subgraph_point,
     generate=lambda size, rng, shape: KSubgraph(random_graph(size, rng, shape), size // 2),
     examples={
         "cheap-cycle": lambda: KSubgraph([("a", "b", 1), ("b", "c", 1), ("c", "a", 1), ("c", "d", 9)], 3)

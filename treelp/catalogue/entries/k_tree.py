@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 
-from treelp.catalogue import k_tree_search
+from treelp.catalogue import k_tree_polytope, k_tree_search
 from treelp.catalogue.entry import (
     NODES,
     Checker,
@@ -19,6 +19,7 @@ from treelp.catalogue.entry import (
     node_column,
 )
 from treelp.catalogue.formulations import relaxation_of
+from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.catalogue.searching import directed_formulations
 from treelp.catalogue.source import Source
 from treelp.certificates import k_tree as checker
@@ -185,7 +186,10 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate, refute=checker.refute),
     theory=_theory,
     tables=_tables,
+    picture=pictures.subgraph,
+    lp_picture=pictures.subgraph_point,
     generate=lambda size, rng, shape: KTree(random_graph(size, rng, shape), k=size // 2),
     examples={"prim-trap": _prim_trap, "k6-gap": _k6_gap, "k7-gap": _k7_gap},
     plainly_infeasible=forests.too_large,
+    polytope=k_tree_polytope.knowledge,
 )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
+from treelp.catalogue.pictures import tables as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import lot_sizing as checker
 from treelp.combinatorial import lot_sizing as algorithms
@@ -101,6 +102,8 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate),
     theory=_theory,
     tables=_tables,
+    picture=pictures.plan,
+    lp_picture=pictures.plan_point,
     generate=_generate,
     examples={
         "quarters": lambda: LotSizing([20, 0, 45, 30], setup=60, unit=[2, 1, 3, 3], holding=1, backlog=2)

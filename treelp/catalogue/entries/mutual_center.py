@@ -2,6 +2,7 @@
 
 from treelp.catalogue import several
 from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import mutual as checker
 from treelp.combinatorial import mutual_center as algorithms
@@ -70,6 +71,7 @@ ENTRY = Entry[MutualCenter](
     checker=Checker(checker.evaluate_center, checker.certify_center, checker.refute_bounds),
     theory=lambda *_: Theory("The LP may split a facility among branches, so nothing here rules out a gap."),
     tables=several.location_table,
+    picture=pictures.communicating,
     generate=lambda size, rng, shape: MutualCenter(
         random_tree(size, rng, shape), *several.random_ties(size, rng)
     ),

@@ -2,6 +2,7 @@
 
 from treelp.catalogue import several
 from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Theory, brute_force
+from treelp.catalogue.pictures import location as pictures
 from treelp.certificates import mutual as checker
 from treelp.combinatorial import mutual_median as algorithms
 from treelp.combinatorial.brute_force import several as exhaustive
@@ -54,6 +55,7 @@ ENTRY = Entry[MutualMedian](
     checker=Checker(checker.evaluate_median, checker.certify_median),
     theory=_theory,
     tables=several.location_table,
+    picture=pictures.communicating,
     generate=lambda size, rng, shape: MutualMedian(
         random_tree(size, rng, shape), *several.random_ties(size, rng)
     ),

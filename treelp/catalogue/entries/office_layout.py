@@ -4,6 +4,7 @@ import numpy as np
 
 from treelp.catalogue.entries.relinquishment import grid_table, random_floor
 from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
+from treelp.catalogue.pictures import tables as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import office_layout as checker
 from treelp.combinatorial import office_layout as algorithms
@@ -84,6 +85,7 @@ ENTRY = Entry(
         "The LP may spread each office thinly over the floor, so a gap is to be expected."
     ),
     tables=_tables,
+    picture=pictures.floor,
     generate=_generate,
     examples={
         "figure-1.2": lambda: OfficeLayout([[1] * 6] * 5, {"A": 6, "B": 4, "C": 5, "D": 4, "E": 4, "F": 7})

@@ -6,6 +6,7 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import p_center as checker
 from treelp.combinatorial import p_center as algorithms
@@ -114,6 +115,8 @@ ENTRY = Entry(
     ),
     tables=location.service_tables,
     derived=location.clients_served,
+    picture=pictures.service,
+    lp_picture=pictures.open_sites,
     generate=_generate,
     examples={
         "star": _star,

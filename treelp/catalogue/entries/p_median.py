@@ -4,6 +4,7 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import p_median as checker
 from treelp.combinatorial import p_median as algorithms
@@ -67,6 +68,8 @@ ENTRY = Entry(
     ),
     tables=location.service_tables,
     derived=location.clients_served,
+    picture=pictures.service,
+    lp_picture=pictures.open_sites,
     generate=_generate,
     examples={"star-gap": _gap},
     plainly_infeasible=algorithms.too_many_components,

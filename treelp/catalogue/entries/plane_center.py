@@ -10,6 +10,7 @@ from treelp.catalogue.entry import (
     Method,
     brute_force,
 )
+from treelp.catalogue.pictures import plane as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import plane as checker
 from treelp.combinatorial import plane_center as algorithms
@@ -68,6 +69,7 @@ ENTRY = Entry[PlaneCenter](
     checker=Checker(checker.evaluate, checker.certify),
     theory=several.linear_program,
     tables=several.point_table,
+    picture=pictures.center,
     generate=_generate,
     examples={"own-offset": lambda: PlaneCenter([(0, 0), (1, 0)], offset=[10, 1])},
 )

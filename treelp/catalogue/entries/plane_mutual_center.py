@@ -2,6 +2,7 @@
 
 from treelp.catalogue import several
 from treelp.catalogue.entry import Checker, Entry, Method, brute_force
+from treelp.catalogue.pictures import plane as pictures
 from treelp.certificates import mutual as checker
 from treelp.combinatorial.brute_force import several as exhaustive
 from treelp.combinatorial.mutual_center import separation
@@ -30,6 +31,7 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate_center, checker.certify_center),
     theory=several.linear_program,
     tables=several.plane_table,
+    picture=pictures.communicating,
     generate=lambda size, rng, _: PlaneMutualCenter(
         several.random_points(size, rng), *several.random_ties(size, rng)
     ),

@@ -2,6 +2,7 @@
 
 from treelp.catalogue import several
 from treelp.catalogue.entry import Checker, Entry, Method, brute_force
+from treelp.catalogue.pictures import plane as pictures
 from treelp.certificates import mutual as checker
 from treelp.combinatorial.brute_force import several as exhaustive
 from treelp.combinatorial.mutual_median import minimum_cuts
@@ -28,6 +29,7 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate_median, checker.certify_plane_median),
     theory=several.linear_program,
     tables=several.plane_table,
+    picture=pictures.communicating,
     generate=lambda size, rng, _: PlaneMutualMedian(
         several.random_points(size, rng), *several.random_ties(size, rng)
     ),

@@ -10,6 +10,7 @@ from treelp.catalogue.entry import (
     Method,
     brute_force,
 )
+from treelp.catalogue.pictures import plane as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import plane as checker
 from treelp.combinatorial import plane_center as algorithms
@@ -66,6 +67,7 @@ ENTRY = Entry[PlaneRoundTrip](
     checker=Checker(checker.evaluate, checker.certify),
     theory=several.linear_program,
     tables=several.point_table,
+    picture=pictures.round_trip,
     generate=_generate,
     examples={"three-jobs": lambda: PlaneRoundTrip([(1, 3, 0, 7), (3, 7, 6, 5), (3, 3, 0, 2)], offset=1)},
 )

@@ -6,6 +6,7 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import plant_location as checker
 from treelp.combinatorial import plant_location as algorithms
@@ -92,6 +93,8 @@ ENTRY = Entry(
     theory=_theory,
     tables=location.service_tables,
     derived=location.clients_served,
+    picture=pictures.service,
+    lp_picture=pictures.open_sites,
     generate=_generate,
     examples={"kolen-2.4.5": _kolen_2_4_5},
     plainly_infeasible=algorithms.without_sites,

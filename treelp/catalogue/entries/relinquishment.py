@@ -7,6 +7,7 @@ import numpy as np
 
 from treelp.catalogue import k_tree_search
 from treelp.catalogue.entry import Checker, Entry, Method, Option, Table, Theory, brute_force
+from treelp.catalogue.pictures import tables as pictures
 from treelp.catalogue.searching import directed_formulations
 from treelp.certificates import relinquishment as checker
 from treelp.combinatorial import k_tree, k_tree_methods
@@ -97,6 +98,8 @@ ENTRY = Entry(
         "This is a node-weighted k-tree, whose LP may mix smaller and larger shares, so a gap is possible."
     ),
     tables=_tables,
+    picture=pictures.field,
+    lp_picture=pictures.field_point,
     generate=lambda size, rng, shape: Relinquishment(random_floor(size, rng, shape)),
     examples={"small-field": lambda: Relinquishment([[3, 9, 1, 2, 8], [2, 7, None, 9, 1], [1, 6, 2, 3, 1]])},
     plainly_infeasible=_too_large,

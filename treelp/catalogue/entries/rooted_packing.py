@@ -15,6 +15,7 @@ from treelp.catalogue.entry import (
     node_column,
     records,
 )
+from treelp.catalogue.pictures import families as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import rooted_packing as checker
 from treelp.combinatorial import rooted_packing as algorithms
@@ -99,6 +100,7 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate, checker.certify),
     theory=_theory,
     tables=records("Packed subtrees", "subtrees", "center", "amount", "nodes"),
+    picture=pictures.rooted,
     generate=_generate,
     examples={"depots": _depots},
 )

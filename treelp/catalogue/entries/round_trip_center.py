@@ -15,6 +15,7 @@ from treelp.catalogue.entry import (
     Theory,
     brute_force,
 )
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import round_trip as checker
 from treelp.combinatorial import round_trip as algorithms
@@ -92,6 +93,7 @@ ENTRY = Entry(
         "the covering problems behind it have none."
     ),
     tables=several.depot_table,
+    picture=pictures.depots,
     generate=_generate,
     examples={"two-ends": lambda: RoundTripCenter([("u", "v", 1)], [("u", "u"), ("v", "v")], 1)},
 )

@@ -14,6 +14,7 @@ from treelp.catalogue.entry import (
     Theory,
     brute_force,
 )
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import round_trip as checker
 from treelp.combinatorial import round_trip as algorithms
@@ -84,6 +85,7 @@ ENTRY = Entry(
         no_gap=True,
     ),
     tables=several.depot_table,
+    picture=pictures.depots,
     generate=_generate,
     examples={"haulage": _haulage},
     plainly_infeasible=algorithms.too_tight,

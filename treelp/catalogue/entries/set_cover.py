@@ -3,6 +3,8 @@
 import numpy as np
 
 from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
+from treelp.catalogue.pictures import tables as pictures
+from treelp.catalogue.scenes import Matrix
 from treelp.catalogue.source import Source
 from treelp.certificates import set_cover as checker
 from treelp.combinatorial import set_cover as algorithms
@@ -84,6 +86,11 @@ def _tables(problem: SetCover, solution: Data, _: Data) -> list[Table]:
     return [Table("Chosen columns", ("column", "cost", "rows"), rows)]
 
 
+def _ordered(problem: SetCover) -> Matrix:
+    found = _recognised(problem)
+    return pictures.ordered(problem.matrix, isinstance(found, StandardForm), labelled(problem.matrix, found))
+
+
 def _generate(size: int, rng: np.random.Generator, shape: str) -> SetCover:
     """The nodes of a tree against a ball round each, shuffled. It is totally balanced (Giles 1978)."""
     balls = random_balls(random_tree(size, rng, shape), 24, rng)
@@ -147,6 +154,8 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate, checker.certify, checker.refute),
     theory=_theory,
     tables=_tables,
+    picture=lambda problem, answer: pictures.covering(problem, _ordered(problem), answer),
+    lp_picture=lambda problem, point: pictures.covering_point(problem, _ordered(problem), point),
     generate=_generate,
     examples={
         "kolen-2.1.4": _kolen_2_1_4,

@@ -15,6 +15,7 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
+from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.certificates import stable_set as checker
 from treelp.combinatorial import stable_set as algorithms
 from treelp.combinatorial.brute_force import stable_set as exhaustive
@@ -101,6 +102,8 @@ ENTRY = Entry[StableSet](
     checker=Checker(checker.evaluate_stable, checker.certify_stable),
     theory=_theory,
     tables=_tables,
+    picture=pictures.stable_set,
+    lp_picture=pictures.stable_point,
     generate=lambda size, rng, shape: StableSet(
         random_chordal(size, rng, shape), weight=rng.integers(1, 10, size)
     ),

@@ -5,6 +5,7 @@ import numpy as np
 from treelp.catalogue import steiner_search
 from treelp.catalogue.entries.k_tree import edge_table
 from treelp.catalogue.entry import Checker, Entry, Method, Option, Theory, brute_force
+from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.catalogue.searching import directed_formulations
 from treelp.catalogue.source import Source
 from treelp.certificates import steiner_tree as checker
@@ -70,6 +71,8 @@ ENTRY = Entry(
         "The problem is NP-hard, so a gap is possible, though directed cuts seldom leave one."
     ),
     tables=lambda _, solution, __: [edge_table(solution)],
+    picture=pictures.subgraph,
+    lp_picture=pictures.subgraph_point,
     generate=_generate,
     examples={"hub": _hub},
     plainly_infeasible=algorithms.apart,

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from treelp.catalogue.entry import SUBTREES, Checker, Entry, Formulation, Method, Table, Theory, brute_force
+from treelp.catalogue.pictures import families as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import subtree_cover as checker
 from treelp.combinatorial import forks, standard_form
@@ -123,6 +124,8 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate_cover, checker.certify_cover, checker.refute),
     theory=_theory,
     tables=_tables,
+    picture=pictures.cover,
+    lp_picture=pictures.cover_point,
     generate=_generate,
     examples={
         "figure-2": lambda: _on_a_star("012", "023", "013"),

@@ -15,6 +15,7 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
+from treelp.catalogue.pictures import families as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import subtree_packing as checker
 from treelp.combinatorial import subtree_packing as algorithms
@@ -121,6 +122,8 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate, checker.certify),
     theory=_theory,
     tables=_tables,
+    picture=pictures.packing,
+    lp_picture=pictures.packing_point,
     generate=_generate,
     examples={"river": _river, "wide-hub": _wide_hub},
 )

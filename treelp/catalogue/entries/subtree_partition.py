@@ -13,6 +13,7 @@ from treelp.catalogue.entry import (
     brute_force,
     records,
 )
+from treelp.catalogue.pictures import families as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import subtree_cover as checker
 from treelp.combinatorial import subtree_partition as algorithms
@@ -86,6 +87,7 @@ ENTRY = Entry(
         no_gap=True,
     ),
     tables=records("Pieces", "pieces", "subtree", "nodes"),
+    picture=pictures.partition,
     generate=_generate,
     examples={
         "figure-1": lambda: SubtreePartition(

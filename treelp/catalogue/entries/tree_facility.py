@@ -21,6 +21,7 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
+from treelp.catalogue.pictures import location as pictures
 from treelp.catalogue.source import Source
 from treelp.certificates import tree_facility as checker
 from treelp.certificates.subgraphs import edges_within
@@ -222,6 +223,8 @@ ENTRY = Entry(
     checker=Checker(checker.evaluate, refute=checker.refute),
     theory=_theory,
     tables=_tables,
+    picture=pictures.extensive,
+    lp_picture=pictures.extensive_point,
     generate=_generate,
     examples={"phase-two": lambda: _star(10), "single-downtree": lambda: _star(1, maximize=True)},
     plainly_infeasible=methods.too_long,

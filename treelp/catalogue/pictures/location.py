@@ -1,4 +1,4 @@
-"""Facilities on a network: service regions, communicating facilities, depots, and a facility that is a tree."""
+"""Facilities on a network: service regions, communicating facilities, depots, and tree-shaped ones."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace

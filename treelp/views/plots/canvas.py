@@ -112,11 +112,12 @@ class Canvas:
         low, high = places.min(axis=0), places.max(axis=0)
         unit = (high - low) / (room - 2 * margin)
         unit = np.where((unit == 0) | same_scale, unit.max() or max(np.abs(high).max(), 1) / 200, unit)
-        for set_limits, middle, half in zip(
-            (self.axes.set_xlim, self.axes.set_ylim), (low + high) / 2, unit * room / 2
-        ):
-            half = max(half, abs(middle) * 1e-12)
-            set_limits(middle - half, middle + half)
+        middle = (low + high) / 2
+        half = np.maximum(unit * room / 2, np.abs(middle) * 1e-12)
+        self.axes.set(**dict(zip(("xlim", "ylim"), zip(middle - half, middle + half))))
+
+    def dots(self, places: Floats, areas: Any, **style: Any) -> None:
+        self.axes.scatter(places[:, 0], places[:, 1], areas, linewidths=0, **style)
 
     def in_points(self, places: Any) -> Floats:
         return self.axes.transData.transform(places) * 72 / self.axes.figure.dpi
@@ -136,7 +137,7 @@ class Canvas:
         apart = (middles[:, None] + half <= taken[:, :2]) | (middles[:, None] - half >= taken[:, 2:])
         low, high = np.array(self.axes.bbox.get_points()) * 72 / self.axes.figure.dpi
         outside = ((middles - half < low - 8) | (middles + half > high + 8)).any(axis=1)
-        clashes = (~apart.any(axis=2)).sum(axis=1) + 2 * outside
+        clashes = (~apart.any(axis=2)).sum(axis=1) + 10 * outside
         best = int(np.argmin(clashes))
         if clashes[best] and not force:
             return False

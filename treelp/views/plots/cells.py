@@ -33,7 +33,7 @@ _ONE = "#A6A6A6"
 
 
 def _table_axes(canvas: Canvas, height: int, width: int) -> float:
-    """Row 0 at the top, with square cells unless that would leave a sliver. Returns a cell's side in points."""
+    """Row 0 at the top, and square cells unless that leaves a sliver. Returns a cell's side in points."""
     axes = canvas.axes
     axes.set(xlim=(-0.5, max(width, 1) - 0.5), ylim=(max(height, 1) - 0.5, -0.5))
     if max(height, width) <= MOST_DETAILED or 1 / 4 < height / max(width, 1) < 4:

@@ -87,7 +87,8 @@ def draw(sheet: Sheet, positions: Mapping[Any, Any] | None = None) -> Picture:
 def _is_large(scene: Scene) -> bool:
     match scene:
         case Network():
-            return scene.graph.node_count > MOST_DETAILED
+            nodes = scene.graph.nodes
+            return len(nodes) > 20 or sum(len(str(label)) for label in nodes) > 100
         case Grid():
             return len(scene.cells) > 150
         case Matrix():

@@ -86,14 +86,16 @@ class NetworkDrawing:
         fading = min(1, MOST_INK / max(ink, 1)) ** 0.7
         width = max(1.2 * self.scale, 0.5) * fading**0.5
         self.canvas.lines(self.places[ends], color=GREY, lw=width, alpha=max(fading, 0.15), zorder=2)
-        self.canvas.axes.scatter(*self.places.T, self.areas, "#4D4D4D", linewidths=0, zorder=2.2)
+        self.canvas.dots(self.places, self.areas, color="#4D4D4D", zorder=2.2)
 
     def _areas(self) -> Floats:
         areas = np.full(self.graph.node_count, (1.5 * self.radius) ** 2)
         if self.scene.sizes:
-            name, values = self.scene.sizes[0], floats(np.abs(self.scene.sizes[1].scaled))
-            if np.ptp(self.scene.sizes[1].scaled):
-                areas *= 0.15 + (2.2 if self.detailed else 5) * values / values.max()
+            name, numbers = self.scene.sizes
+            low, high = min(int(numbers.scaled.min()), 0), int(numbers.scaled.max())
+            if (numbers.scaled != high).any():
+                shares = [(value - low) / (high - low) for value in numbers.scaled.tolist()]
+                areas *= np.interp(shares, (0, 1), (0.4, 2.4) if self.detailed else (0.2, 5))
                 self.canvas.notes.append(f"The area of a node grows with its {name}.")
         return areas
 
@@ -131,7 +133,7 @@ class NetworkDrawing:
         for shade, extra, lift in (("white", 1.6 * self.scale, 0), (colour, 0, 1e-6)):
             style = {"color": shade, "zorder": height + lift}
             self.canvas.lines(segments, lw=width + extra, capstyle="round", **style)
-            self.canvas.axes.scatter(*places.T, (width + extra) ** 2, linewidths=0, **style)
+            self.canvas.dots(places, (width + extra) ** 2, **style)
 
     def _selection(self, selection: Selection) -> None:
         width = max(5 * self.scale, 2)
@@ -151,7 +153,7 @@ class NetworkDrawing:
             at = self.graph.nodes.positions(nodes, "the picture")
             rim = 6 * self.scale if edges else 6 * max(self.scale, min(30 / max(len(nodes), 1), 1))
             areas = (np.sqrt(self.areas[at]) + rim) ** 2
-            self.canvas.axes.scatter(*self.places[at].T, areas, colour, marker, linewidths=0, zorder=5)
+            self.canvas.dots(self.places[at], areas, color=colour, marker=marker, zorder=5)
             if nodes or edges:
                 meaning = selection.meaning + " in part" * fractional
                 self.canvas.key(
@@ -210,7 +212,9 @@ class NetworkDrawing:
             for tail, head, length in zip(self.graph.tails, self.graph.heads, self.graph.lengths):
                 written += self._along(self.places[[tail, head]], short(length), color="#555555")
         if written < self.graph.edge_count:
-            self.canvas.notes.append(f"Lengths are written on {written} of {self.graph.edge_count:,} edges.")
+            self.canvas.notes.append(
+                f"There is no room for {self.graph.edge_count - written:,} of the lengths."
+            )
 
     def _along(self, ends: Floats, text: str, **style: Any) -> bool:
         return any(

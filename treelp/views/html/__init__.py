@@ -1,0 +1,1 @@
+"""HTML for notebooks and for the report. All of it is made by `markup.tag`, which escapes its text."""

@@ -1,0 +1,15 @@
+"""Rich display in notebooks. The HTML views are loaded when something is first shown."""
+
+from typing import Any
+
+from treelp.core.display import Displayed
+
+
+def enable() -> None:
+    Displayed.render = _html_of
+
+
+def _html_of(item: Any) -> str:
+    from treelp.views.html.fragments import displayed
+
+    return displayed(item)
