@@ -74,7 +74,7 @@ def test_a_graph_is_known_by_its_content_and_keeps_every_digit(read, content):
 @pytest.mark.parametrize(
     "content",
     [
-        "2 3\n1 0 1\n0 1 1\n",
+        "2 3\n1 0 1\n0 1 1\n\n",
         "2 3 5\n2 3 1\n1 1 1\n1 2 0\n1 3 1\n2 2 1\n",
         "2 3\n1 1 1 2 1\n3 2 2 3\n",
         f"{MARKET}coordinate pattern general\n2 3 4\n1 1\n1 3\n2 2\n2 3\n",

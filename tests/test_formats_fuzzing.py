@@ -61,7 +61,8 @@ SEEDS = {
     "instance": (
         "plant-location",
         "json",
-        '{"problem": "plant-location", "instance": {"tree": {"nodes": [1], "edges": [[1, 2, "3"]]}, "cost": [1, 2]}}',
+        '{"problem": "plant-location", "instance": '
+        '{"tree": {"nodes": [1], "edges": [[1, 2, "3"]]}, "cost": [1, 2]}}',
     ),
 }
 PIECES = [

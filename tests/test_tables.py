@@ -68,6 +68,7 @@ SAME = {
     "repeated header": PLAIN.replace("5\nNA", "5\nfrom,to,length\nNA"),
     "no header": PLAIN.partition("\n")[2],
     "no header, semicolons": "007;NA;1,5\nNA;Zürich;1234,25\n",
+    "no header, trailing commas": "007,NA,1.5,\nNA,Zürich,1234.25,\n",
     "gzip": gzip.compress(PLAIN.encode()),
     "workbook": workbook(notes=[["Read me"]], lines=[["Network"], [], *([None, *row] for row in ROWS)]),
 }
@@ -128,13 +129,19 @@ def test_an_ambiguity_names_the_option_that_settles_it(cli, content, option, len
             [1.5, 1234.25],
         ),
         ("from,to\nМосква,Тверь\nТверь,Казань\n".encode("cp1251"), "(perhaps cp1251)", [1, 1]),  # noqa: RUF001
-        ("from;to;length\na;b;1.250\n", "give --decimal comma", [1.25]),
+        ("from;to;length\na;b;1.250\n", "--decimal point (it was read as a decimal point)", [1.25]),
         ("from,to,cost,length\na,b,1,2\n", "not 'cost'; choose with --length-column", [2]),
         ("from,to,metres\na,b,5\n", "if one of 'metres' is, name it with --length-column", [1]),
         ("from,to,length\na,b,5\nb,a,5\n", "line 3: edge 'b' - 'a' is listed again", [5]),
         ("a,b,1\nfrom,to,length\nx,y,2\n", "line 1 is above the header", [2]),
+        (
+            workbook(lines=[*ROWS, [None, None, None, "#REF!"]]),
+            "such as D4, are read as empty",
+            [1.5, 1234.25],
+        ),
         ("from,to\n1,2.0\n2,3\n", "'2' and '2.0' are two nodes", [1, 1]),
     ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
 )
 def test_a_likely_reading_is_taken_with_a_warning(read, caplog, content, warning, lengths):
     assert list(read(content).tree.graph.lengths) == lengths
@@ -156,6 +163,7 @@ def test_a_likely_reading_is_taken_with_a_warning(read, caplog, content, warning
             {"problem": "lot-sizing"},
             "line 3: the row 'Total' looks like a sum",
         ),
+        ("demand;setup\n2.000;0,5\n", {"problem": "lot-sizing"}, "the point in the demand '2.000' may mark"),
         (PLAIN, {"length_column": "km"}, "has a column 'km'"),
         (PLAIN, {"columns": "from"}, "write NAME=HEADER"),
         (PLAIN, {"sheet": "lines"}, "has no sheets"),

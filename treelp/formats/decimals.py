@@ -1,7 +1,8 @@
 """Decimal commas and thousands separators. A column is read one way throughout, or refused."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from treelp.core.errors import InputError
 from treelp.formats.sheets import StoredNumber
@@ -21,13 +22,26 @@ _TO_PLAIN = {"point": str.maketrans("", "", f",{_BLANKS}"), "comma": str.maketra
 
 
 def with_decimal_points(
-    file: TextFile, what: str, cells: list[str], lines: Sequence[int], *, semicolons: bool = False
+    file: TextFile,
+    what: str,
+    cells: list[str],
+    lines: Sequence[int],
+    *,
+    semicolons: bool = False,
+    others: Iterable[list[str]] = (),
 ) -> list[str]:
-    """The cells with decimal points and no separators. What is no number is left for the next step."""
+    """The cells with decimal points and no separators. What is no number is left for the next step.
+
+    `semicolons` and the table's `others` columns tell whether the file comes from where 1.234 is thousands.
+    """
     chosen = file.reading.decimal
     if chosen != "comma" and not _has_separators(cells):
-        if semicolons and chosen is None:
-            _warn_of_grouping_points(file, what, cells, lines)
+        if chosen is None and (row := _point_that_may_group(cells)) is not None:
+            doubt = _sign_in_doubt(file.place(lines[row]), what, cells[row], "point")
+            if any(map(_has_decimal_commas, others)):
+                raise InputError(doubt)
+            if semicolons:
+                log.warning("%s (it was read as a decimal point)", doubt)
         return cells
     fitting = {
         mark: {cell for cell in set(filter(_is_typed, cells)) if style.fullmatch(cell)}
@@ -79,21 +93,24 @@ def _doubt(
         )
     sign, name = (".", "point") if only_comma else (",", "comma")
     row = next(row for row, cell in enumerate(cells) if sign in cell and cell in fitting["point"])
-    return file.error(
-        lines[row],
-        f"the {name} in the {what} {cells[row]!r} may mark decimals or thousands; "
-        "say which is the decimal mark with --decimal comma or --decimal point",
+    return InputError(_sign_in_doubt(file.place(lines[row]), what, cells[row], name))
+
+
+def _sign_in_doubt(place: str, what: str, cell: str, sign: str) -> str:
+    return (
+        f"{place}: the {sign} in the {what} {cell!r} may mark decimals or thousands; "
+        "say which is the decimal mark with --decimal comma or --decimal point"
     )
 
 
-def _warn_of_grouping_points(file: TextFile, what: str, cells: list[str], lines: Sequence[int]) -> None:
-    """Semicolons come from the countries where 1.234 is a thousand and more."""
-    pointed = [row for row, cell in enumerate(cells) if "." in cell]
-    if pointed and all(_STYLES["comma"].fullmatch(cells[row]) for row in pointed):
-        log.warning(
-            "%s: the point in the %s %r was read as a decimal point; if it marks thousands, "
-            "give --decimal comma, and if not, --decimal point",
-            file.place(lines[pointed[0]]),
-            what,
-            cells[pointed[0]],
-        )
+def _point_that_may_group(cells: list[str]) -> int | None:
+    """The first row with a point, if every point in the column stands where a thousands separator would."""
+    pointed = (row for row, cell in enumerate(cells) if "." in cell and _is_typed(cell))
+    first = next(pointed, None)
+    fits = _STYLES["comma"].fullmatch
+    return first if first is not None and all(fits(cells[row]) for row in chain([first], pointed)) else None
+
+
+def _has_decimal_commas(cells: list[str]) -> bool:
+    commas = (cell for cell in cells if "," in cell)
+    return any(_STYLES["comma"].fullmatch(cell) and not _STYLES["point"].fullmatch(cell) for cell in commas)

@@ -122,6 +122,8 @@ def _in_order(file: TextFile, wanted: Wanted) -> Layout | None:
         splits = delimiter == SPACES or widths != {1} or not file.is_text
         if len(widths) == 1 and splits and min(widths) >= len(wanted.required):
             line, first = rows[0]
+            if len(first) > len(wanted.required) and not any(cells[-1] for _, cells in rows):
+                first = first[:-1]  # each row ends in a delimiter
             return Layout(file, delimiter, line if file.reading.header else 0, first)
     return None
 

@@ -86,7 +86,7 @@ def _sizes(file: TextFile, count: int) -> list[int] | None:
 
 
 def _has_rows(file: TextFile, height: int, width: int) -> bool:
-    widths = [width for line in file.lines() if (width := len(line.split()))][1:]
+    widths = [len(words) for words in map(str.split, file.lines()) if words][1:]
     return len(widths) == height and set(widths) <= {width}
 
 
@@ -107,7 +107,8 @@ def _is_orlib(file: TextFile) -> bool:
         if position >= len(words) or not is_integer_in(words[position], 0, sizes[1]):
             return False
         position += 1 + int(words[position])
-    return position == len(words)
+    may_be_dense = len(words) == 2 + sizes[0] * sizes[1] and set(words[2:]) <= {"0", "1"}
+    return position == len(words) and not may_be_dense
 
 
 FORMATS = (

@@ -71,7 +71,9 @@ class Table:
         if column not in self.columns:
             return Numbers.full(len(self), default)
         cells = self.columns[column]
-        cells = with_decimal_points(self.file, column, cells, self.lines, semicolons=self.semicolons)
+        cells = with_decimal_points(
+            self.file, column, cells, self.lines, semicolons=self.semicolons, others=self.columns.values()
+        )
         try:
             return Numbers.of(
                 cells, lambda row: f"{self.place(row)}: the {column}", allow_infinite=allow_infinite
