@@ -132,6 +132,22 @@ def test_the_tidy_layout_keeps_order_and_distance_on_every_level(shape):
     assert across[parents] == pytest.approx(middles)
 
 
+def drawn_lengths(graph, at, edges):
+    ends = np.array([graph.nodes.positions(edge[:2], "") for edge in edges])
+    return np.hypot(*(at[ends[:, 0]] - at[ends[:, 1]]).T)
+
+
+def test_a_grid_is_drawn_evenly_and_a_tangle_around_its_solution():
+    grid = tl.Graph.of(networkx.grid_2d_graph(9, 9))
+    lengths = drawn_lengths(grid, layout.arrange(grid)[0], grid.edge_rows())
+    assert lengths.max() < 1.3 * lengths.min()
+    problem = tl.generate("k-tree", 200)
+    graph, chosen = problem.graph, {edge[:2] for edge in tl.solve(problem, "prim").solution["edges"]}
+    at = layout.arrange(graph, chosen=chosen)[0]
+    others = [edge for edge in graph.edge_rows() if edge[:2] not in chosen]
+    assert 2 * drawn_lengths(graph, at, chosen).mean() < drawn_lengths(graph, at, others).mean()
+
+
 def test_touching_regions_differ_in_colour_and_overlapping_ones_in_width():
     path = tl.Graph.from_arrays(np.arange(39), np.arange(1, 40))
     members = [np.array([at, at + 1]) for at in [*range(0, 40, 4), *range(2, 40, 4)]] + [np.arange(3)]

@@ -39,7 +39,8 @@ def show_steps(out: Console, item: Result | Report) -> None:
 def wide_columns(rows: Sequence[Sequence[str]]) -> list[int]:
     """The columns that would squeeze the others. A table of few columns has room to wrap them."""
     columns = list(zip(*rows))
-    wide = [at for at, cells in enumerate(columns) if at and max(map(len, cells)) > WIDEST_CELL]
+    widest = WIDEST_CELL if len(columns) <= 7 else WIDEST_CELL // 2
+    wide = [at for at, cells in enumerate(columns) if at and max(map(len, cells)) > widest]
     return wide if len(columns) > 4 else []
 
 

@@ -26,8 +26,7 @@ def arrange(graph: Graph, root: int | None = None, chosen: Collection[Pair] = ()
     simple = graph.simple
     forest = Tree.spanning(simple, root or 0)
     if forest.extra_edge() is not None:
-        places = _by_distances(simple)
-        if graph.node_count < LEAST_BENT or not _is_tangled(simple, places):
+        if (places := _by_distances(simple)) is not None:
             return places, True
         simple = _backbone(simple, chosen)
         forest = Tree.spanning(simple, root or 0)
@@ -43,7 +42,9 @@ def arrange(graph: Graph, root: int | None = None, chosen: Collection[Pair] = ()
 def _is_tangled(graph: Graph, places: Floats) -> bool:
     """Whether the edges are much longer than the spacing of nodes that fill the picture evenly."""
     drawn = np.hypot(*(places[graph.tails] - places[graph.heads]).T).mean()
-    return bool(drawn > 2.5 * np.ptp(places, axis=0).max() / np.sqrt(graph.node_count))
+    return graph.node_count >= LEAST_BENT and bool(
+        drawn > 2.5 * np.ptp(places, axis=0).max() / np.sqrt(graph.node_count)
+    )
 
 
 def _backbone(graph: Graph, chosen: Collection[Pair]) -> Graph:
@@ -129,8 +130,8 @@ def _in_a_spiral(aside: Floats, along: Floats, slenderness: float) -> Floats:
     return _polar(turns + 0.7 * aside, 2 * np.pi * turns)
 
 
-def _by_distances(graph: Graph) -> Floats:
-    """Places whose distances resemble the numbers of edges between the nodes."""
+def _by_distances(graph: Graph) -> Floats | None:
+    """Places whose distances resemble the numbers of edges between the nodes, or None for a tangle."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import shortest_path
 
@@ -144,7 +145,11 @@ def _by_distances(graph: Graph) -> Floats:
     hops = shortest_path(links, directed=False, indices=None if count <= MOST_STRESSED else pivots)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     places = _scaling(hops[pivots] if count <= MOST_STRESSED else hops) + rng.normal(0, 0.05, (count, 2))
-    return _relaxed(places, hops) if count <= MOST_STRESSED else places
+    if count <= MOST_STRESSED:
+        places = _relaxed(places, hops, 8)
+    if _is_tangled(graph, places):
+        return None
+    return _relaxed(places, hops, min(300, 3 * 10**7 // count**2)) if count <= MOST_STRESSED else places
 
 
 def _scaling(hops: Floats) -> Floats:
@@ -155,12 +160,12 @@ def _scaling(hops: Floats) -> Floats:
     return places * hops.max() / np.ptp(places)
 
 
-def _relaxed(places: Floats, hops: Floats) -> Floats:
+def _relaxed(places: Floats, hops: Floats, rounds: int) -> Floats:
     """Each node moves to where the others, the near ones most, would have it."""
     pull = np.divide(1, hops, out=np.zeros_like(hops), where=hops > 0).astype(np.float32)
     weight, places = pull**2, places.astype(np.float32)
     total = weight.sum(axis=1, keepdims=True)
-    for _ in range(min(300, 4 * 10**7 // len(hops) ** 2)):
+    for _ in range(rounds):
         x, y = places.T
         push = pull / np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2 + np.float32(1e-9))
         places = (weight @ places + push.sum(axis=1, keepdims=True) * places - push @ places) / total

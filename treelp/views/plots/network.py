@@ -31,6 +31,13 @@ _DASHED = (0, (2.2, 1.2))
 _FRACTION_INK = "#7A4F00"
 
 
+def _bundled(segments: list[Floats]) -> list[Floats]:
+    """Fifty segments to a path, with the pen lifted between them, which draws several times faster."""
+    lifted = np.full((len(segments), 3, 2), np.nan)
+    lifted[:, :2] = np.reshape(segments, (-1, 2, 2))
+    return [lifted[first : first + 50].reshape(-1, 2) for first in range(0, len(lifted), 50)]
+
+
 class NetworkDrawing:
     def __init__(self, canvas: Canvas, scene: Network, places: Floats, same_scale: bool) -> None:
         self.canvas, self.scene, self.graph, self.places = canvas, scene, scene.graph, places
@@ -130,9 +137,10 @@ class NetworkDrawing:
                     np.array([self._at(center), self.places[end]]) for end in ends if end in members[at]
                 ]
         places = self.places[np.concatenate([members[at] for at in chosen])]
+        strokes = _bundled(segments)
         for shade, extra, lift in (("white", 1.6 * self.scale, 0), (colour, 0, 1e-6)):
             style = {"color": shade, "zorder": height + lift}
-            self.canvas.lines(segments, lw=width + extra, capstyle="round", **style)
+            self.canvas.lines(strokes, lw=width + extra, capstyle="round", **style)
             self.canvas.dots(places, (width + extra) ** 2, **style)
 
     def _selection(self, selection: Selection) -> None:
