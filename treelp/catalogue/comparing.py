@@ -1,16 +1,38 @@
 """Finding the contradictions among the runs of a check."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any
 
 from treelp.catalogue.entry import Relaxation, Side, Theory
 from treelp.core.exact import number_text
+from treelp.core.problem import Problem
 from treelp.core.results import Result
 
 # The share of an objective value below which HiGHS cannot tell two solutions apart.
 SOLVER_RESOLUTION = Fraction(1, 10**9)
 # Its dual feasibility tolerance, which limits the accuracy of an LP value.
 LP_TOLERANCE = Fraction(1, 10**7)
+# It takes 1e-6 for a whole 0. Beside a coefficient this many times larger, a value can vanish.
+RESOLVED_SPREAD = 10**6
+
+
+def beyond_solver(problem: Problem) -> str | None:
+    """Why HiGHS's word is no evidence on this instance, if its numbers lie too far from each other or 1."""
+    sizes = {abs(number) for number in _numbers_in(problem.to_data()) if number}
+    if max(sizes | {1}) <= RESOLVED_SPREAD * min(sizes | {1}):
+        return None
+    return "HiGHS cannot resolve magnitudes so far apart (round or rescale the data)"
+
+
+def _numbers_in(data: Any) -> Iterator[Fraction]:
+    """In an instance's data, quantities are Fractions; integers are labels and counts."""
+    if isinstance(data, Fraction):
+        yield data
+    elif isinstance(data, Mapping | list | tuple):
+        for item in data.values() if isinstance(data, Mapping) else data:
+            yield from _numbers_in(item)
 
 
 class Comparison:
@@ -25,6 +47,7 @@ class Comparison:
         theory: Theory,
     ) -> None:
         self._sign = -1 if maximize else 1
+        self._results = results
         self.disagreements: list[str] = []
         self.warnings: list[str] = []
         values = {name: result.objective for name, result in results.items() if result.objective is not None}
@@ -36,13 +59,25 @@ class Comparison:
         self.gap: Fraction | None = None
         self._compare_relaxation(relaxation, theory, bool(settled))
 
+    @cached_property
+    def _excuse(self) -> str | None:
+        problems = (result._instance for result in self._results.values() if result._instance)
+        return next(map(beyond_solver, problems), None)
+
+    def _contradict(self, message: str, in_floats: bool) -> None:
+        """A claim of HiGHS that fails on numbers beyond its reach says nothing against the other side."""
+        if in_floats and self._excuse:
+            self.warnings.append(f"{message}; {self._excuse}, so it confirms nothing")
+        else:
+            self.disagreements.append(message)
+
     def _stands(self, name: str, result: Result, side: Side) -> bool:
         """Record what contradicts this run. Return whether it proved something and nothing does."""
         if self.best is None:
             return result.status == "infeasible"
         found = f"{self._leader} has a solution of value {number_text(self.best)}"
         if result.status == "infeasible":
-            self.disagreements.append(f"{name} says infeasible, but {found}")
+            self._contradict(f"{name} says infeasible, but {found}", side == "solver")
             return False
         if result.bound is not None and (excess := self._sign * (result.bound - self.best)) > 0:
             claim = f"{name} claims the {'optimum' if result.status == 'optimal' else 'bound'}"
@@ -52,7 +87,7 @@ class Comparison:
                     f"{message}; HiGHS cannot resolve so small a share, so it confirms nothing"
                 )
             else:
-                self.disagreements.append(message)
+                self._contradict(message, side == "solver")
             return False
         if result.ratio is not None and result.objective is not None:
             if self._sign * (result.objective - result.ratio * self.best) > 0:
@@ -62,31 +97,26 @@ class Comparison:
         return result.status == "optimal"
 
     def _compare_relaxation(self, relaxation: Relaxation, theory: Theory, settled: bool) -> None:
+        contradict = partial(self._contradict, in_floats=not relaxation.exact)
         if theory.integral and relaxation.integral is False:
-            self.disagreements.append("the LP's vertex is fractional, though theory says that none is")
+            contradict("the LP's vertex is fractional, though theory says that none is")
         if self.best is not None and relaxation.status == "infeasible":
-            self.disagreements.append(f"the LP is infeasible, but {self._leader} has a solution")
+            contradict(f"the LP is infeasible, but {self._leader} has a solution")
         if relaxation.bound is None:
             return
         bound = number_text(relaxation.bound)
         if self.best is None:
             if settled and (theory.no_gap or relaxation.integral):
-                self.disagreements.append(
-                    f"no solution is said to exist, but the LP finds one of value {bound}"
-                )
+                contradict(f"no solution is said to exist, but the LP finds one of value {bound}")
             return
         gap = self._sign * (self.best - relaxation.bound)
         tiny = abs(gap) <= LP_TOLERANCE * max(abs(self.best), abs(relaxation.bound))
         if tiny and not relaxation.exact:
             gap = Fraction(0)
         if gap < 0:
-            self.disagreements.append(
-                f"the LP bound {bound} is beaten by {self._leader}, at {number_text(self.best)}"
-            )
+            contradict(f"the LP bound {bound} is beaten by {self._leader}, at {number_text(self.best)}")
         elif settled:
             self.gap = gap
             if gap > 0 and (theory.no_gap or (relaxation.integral and not tiny)):
                 why = "theory says that there is no gap" if theory.no_gap else "the LP's vertex is integral"
-                self.disagreements.append(
-                    f"the LP gives {bound} and the optimum is {number_text(self.best)}, though {why}"
-                )
+                contradict(f"the LP gives {bound} and the optimum is {number_text(self.best)}, though {why}")

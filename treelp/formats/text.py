@@ -127,9 +127,9 @@ def _all_of(stream: Any, name: str) -> bytes:
 def _unpacked(name: str, content: bytes) -> bytes:
     try:
         with gzip.open(io.BytesIO(content)) as stream:
-            stream.seek(LARGEST_FILE)  # a first pass that keeps nothing
-            if stream.read(1):
-                raise _too_large(f"{name}, unpacked,")
+            while stream.read(2**18):  # a first pass that keeps nothing
+                if stream.tell() > LARGEST_FILE:
+                    raise _too_large(f"{name}, unpacked,")
         return gzip.decompress(content)
     except (OSError, EOFError, zlib.error):
         raise InputError(f"{name} is a damaged gzip file; pack or fetch it again") from None
