@@ -115,6 +115,8 @@ class _Shrinking:
         from hypothesis import strategies
         from hypothesis.database import InMemoryExampleDatabase
 
+        byte = strategies.integers(0, LARGEST_CHOICE)
+
         @hypothesis.settings(
             database=InMemoryExampleDatabase(),
             derandomize=False,
@@ -125,9 +127,7 @@ class _Shrinking:
         )
         @hypothesis.given(strategies.data())
         def test(data: Any) -> None:
-            if self._test(
-                self._cases.make(source=lambda _: data.draw(strategies.integers(0, LARGEST_CHOICE)))
-            ):
+            if self._test(self._cases.make(source=lambda _: data.draw(byte))):
                 raise _ShownError
 
         # As a fuzzer would, hand Hypothesis the case, a byte for each choice; it then shrinks what

@@ -9,6 +9,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stdout
@@ -66,14 +67,14 @@ def reply_of(function: Callable[[Problem], Any], problem: Problem) -> Reply:
 def _described(error: BaseException) -> str:
     """With the last line that was reached outside treelp and other libraries."""
     frames = traceback.extract_tb(error.__traceback__)[1:]
-    package = str(Path(__file__).parents[2]) + os.sep
-    own = [
-        each
-        for each in frames
-        if not each.filename.startswith((package, "<frozen")) and "site-packages" not in each.filename
-    ]
+    foreign = ("<", *(folder + os.sep for folder in (str(Path(__file__).parents[2]), *_libraries())))
+    own = [each for each in frames if not each.filename.startswith(foreign)]
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
     return f"{type(error).__name__}: {error}{place}"
+
+
+def _libraries() -> list[str]:
+    return [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
 
 
 def _understood(answer: Any) -> Reply:
