@@ -43,7 +43,7 @@ def _is_tangled(graph: Graph, places: Floats) -> bool:
     """Whether the edges are much longer than the spacing of nodes that fill the picture evenly."""
     drawn = np.hypot(*(places[graph.tails] - places[graph.heads]).T).mean()
     return graph.node_count >= LEAST_BENT and bool(
-        drawn > 2.5 * np.ptp(places, axis=0).max() / np.sqrt(graph.node_count)
+        drawn > 1.5 * np.ptp(places, axis=0).max() / np.sqrt(graph.node_count)
     )
 
 
