@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.installed
 	$(BIN)/treelp demo
 
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-dev $(VENV)/.tried-polyhedra
 	$(BIN)/pytest -q -n auto
 
 lint: $(VENV)/.installed-dev
@@ -16,8 +16,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# `make bench` runs every suite; `make bench SUITES="packing k_tree"` runs those named.
-bench: $(VENV)/.installed-peers
+# `make bench` runs every suite; `make bench SUITES="lab k_tree"` runs those named.
+bench: $(VENV)/.installed-peers $(VENV)/.tried-polyhedra
 	$(BIN)/python -m benchmarks $(SUITES)
 
 $(BIN)/python:
@@ -25,6 +25,11 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# PPL has no wheel for some platforms; the tests that need it are then skipped.
+$(VENV)/.tried-polyhedra: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --only-binary :all: passagemath-ppl || echo "going on without PPL"
 	touch $@
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python

@@ -115,8 +115,6 @@ class _Shrinking:
         from hypothesis import strategies
         from hypothesis.database import InMemoryExampleDatabase
 
-        byte = strategies.integers(0, LARGEST_CHOICE)
-
         @hypothesis.settings(
             database=InMemoryExampleDatabase(),
             derandomize=False,
@@ -125,9 +123,9 @@ class _Shrinking:
             suppress_health_check=list(hypothesis.HealthCheck),
             verbosity=hypothesis.Verbosity.quiet,
         )
-        @hypothesis.given(strategies.data())
-        def test(data: Any) -> None:
-            if self._test(self._cases.make(source=lambda _: data.draw(byte))):
+        @hypothesis.given(strategies.randoms())
+        def test(random: Random) -> None:
+            if self._test(self._cases.make(source=lambda _: random.randint(0, LARGEST_CHOICE))):
                 raise _ShownError
 
         # As a fuzzer would, hand Hypothesis the case, a byte for each choice; it then shrinks what
