@@ -60,7 +60,7 @@ def test_the_papers_examples():
     }
     assert (
         sun["balanced"].holds,
-        tl.classify(tl.example("stable-set", "tamir-2"))["strongly_chordal"].holds,
+        tl.classify(tl.example("stable-set", "tamir-2-graph"))["strongly_chordal"].holds,
     ) == (False, False)
     conjecture = tl.classify(tl.example("subtree-cover", "kolen-7"))
     assert (conjecture["totally_balanced"].holds, conjecture["fork_free"].holds) == (True, False)

@@ -19,9 +19,10 @@ def test_generated_instances_cross_check(name):
         assert_cross_checks(tl.generate(name, size, seed=seed, shape=shape))
 
 
-def test_examples_cross_check(name):
+def test_examples_cross_check_by_their_name_alone(name, cli):
     for example in entry_named(name).examples:
-        assert tl.check(tl.example(name, example)).agree, example
+        report = cli(f"check --example {example} --json").json
+        assert (report["problem"], report["agree"]) == (name, True), example
 
 
 def test_brute_force_exists_and_takes_a_tiny_instance(name):

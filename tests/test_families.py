@@ -96,7 +96,7 @@ def test_figures_1_and_2():
         "ilp",
         {"T1", "T2"},
     )
-    assert tl.solve(tl.example("subtree-partition", "figure-1")).objective == 3
+    assert tl.solve(tl.example("subtree-partition", "figure-1-parts")).objective == 3
     report = tl.check(tl.example("subtree-cover", "figure-2"))
     assert (report.runs[0].method, report.objective, report.lp_bound) == ("partition", 2, Fraction(3, 2))
 

@@ -33,15 +33,8 @@ def example(problem: str, name: str | None = None) -> Problem:
 
 
 def problem_of_example(name: str) -> str:
-    """The one problem that has a built-in instance of this name."""
-    owners: dict[str, list[str]] = {}
-    for problem in problems():
-        for known in entry_named(problem).examples:
-            owners.setdefault(known, []).append(problem)
+    """No two problems have a built-in instance of the same name."""
+    owners = {known: problem for problem in problems() for known in entry_named(problem).examples}
     if name not in owners:
         raise unknown_choice("example", name, sorted(owners))
-    if len(owners[name]) > 1:
-        raise InputError(
-            f"several problems have an example {name}; name one first: {', '.join(owners[name])}"
-        )
-    return owners[name][0]
+    return owners[name]

@@ -35,5 +35,5 @@ ENTRY = Entry(
     generate=lambda size, rng, _: PlaneMutualCenter(
         several.random_points(size, rng), *several.random_ties(size, rng)
     ),
-    examples={"two-machines": lambda: PlaneMutualCenter(*several.TWO_MACHINES)},
+    examples={"two-machines-minimax": lambda: PlaneMutualCenter(*several.TWO_MACHINES)},
 )

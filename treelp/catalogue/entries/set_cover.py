@@ -105,12 +105,13 @@ def _kolen_2_1_4() -> SetCover:
     return SetCover(dict(enumerate(columns, 1)), cost=[2, 3, 2, 1, 2, 3, 2])
 
 
-def _kolen_2_2_2() -> SetCover:
+def _kolen_2_2_2(*, without_row: int | None = None) -> SetCover:
     """The matrix of Example 2.1.4 before it is put in order, with the same costs."""
     columns = [[1, 2, 3], [1, 2, 3, 5], [4, 5], [3, 4, 5, 9], [5, 8, 9], [6, 7, 8, 9], [6, 7, 8]]
-    return SetCover(
-        {f"E{number}": rows for number, rows in enumerate(columns, 1)}, cost=[2, 3, 1, 2, 2, 3, 2]
-    )
+    named = {
+        f"E{number}": [row for row in rows if row != without_row] for number, rows in enumerate(columns, 1)
+    }
+    return SetCover(named, cost=[2, 3, 1, 2, 2, 3, 2])
 
 
 ENTRY = Entry(
@@ -160,6 +161,7 @@ ENTRY = Entry(
     examples={
         "kolen-2.1.4": _kolen_2_1_4,
         "kolen-2.2.2": _kolen_2_2_2,
+        "kolen-2.2.9": lambda: _kolen_2_2_2(without_row=6),
         "triangle": lambda: SetCover({"ab": ["a", "b"], "bc": ["b", "c"], "ca": ["c", "a"]}),
     },
     plainly_infeasible=algorithms.uncovered_rows,

@@ -107,6 +107,6 @@ ENTRY = Entry[StableSet](
     generate=lambda size, rng, shape: StableSet(
         random_chordal(size, rng, shape), weight=rng.integers(1, 10, size)
     ),
-    examples={"tamir-2": lambda: StableSet(tamir_2())},
+    examples={"tamir-2-graph": lambda: StableSet(tamir_2())},
     witness=algorithms.chordless_cycle,
 )

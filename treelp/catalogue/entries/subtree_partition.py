@@ -90,7 +90,7 @@ ENTRY = Entry(
     picture=pictures.partition,
     generate=_generate,
     examples={
-        "figure-1": lambda: SubtreePartition(
+        "figure-1-parts": lambda: SubtreePartition(
             [(0, leaf) for leaf in (1, 2, 3, 4)], {"T1": [0, 1, 2], "T2": [0, 3, 4]}
         )
     },
