@@ -8,7 +8,9 @@ set-cover: optimal 2 (method greedy, proof certificate)
 True
 """
 
-from treelp import polytope, testing
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from treelp.catalogue.checking import check
 from treelp.catalogue.classifying import classify
 from treelp.catalogue.clique_reductions import clique_reduction
@@ -46,14 +48,37 @@ from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Report, Result, Verdict
 from treelp.formats.loading import read
 from treelp.formats.saving import save
-from treelp.lab.sweeps.sweeping import sweep
-from treelp.lab.validation.validating import validate
 from treelp.models.linear.model import LinearModel
 from treelp.separation.subtours import separate_subtours
 from treelp.views import notebook as _notebook
-from treelp.views.plotting import plot
+
+if _TYPE_CHECKING:
+    from treelp import polytope, strategies, testing
+    from treelp.lab.sweeps.sweeping import sweep
+    from treelp.lab.validation.validating import validate
+    from treelp.views.plotting import plot
 
 _notebook.enable()
+# These are loaded on first use, so that a solve does not wait for them.
+_LATE_MODULES = ("polytope", "strategies", "testing")
+_LATE_FUNCTIONS = {
+    "plot": "views.plotting",
+    "sweep": "lab.sweeps.sweeping",
+    "validate": "lab.validation.validating",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name in _LATE_MODULES:
+        return _import_module(f"{__name__}.{name}")
+    if name in _LATE_FUNCTIONS:
+        return getattr(_import_module(f"{__name__}.{_LATE_FUNCTIONS[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
+
 
 __all__ = [
     "CenterCover",
@@ -109,6 +134,7 @@ __all__ = [
     "save",
     "separate_subtours",
     "solve",
+    "strategies",
     "sweep",
     "testing",
     "validate",

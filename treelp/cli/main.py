@@ -3,34 +3,37 @@
 import io
 import logging
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from treelp.cli import exits, polytope
-from treelp.cli.check import check
-from treelp.cli.classify import classify
-from treelp.cli.compare import compare
-from treelp.cli.demo import demo
-from treelp.cli.export import export
-from treelp.cli.generate import generate
+from treelp.cli import exits
 from treelp.cli.per_problem import add_per_problem
-from treelp.cli.problems import problems
-from treelp.cli.solve import solve
-from treelp.cli.sweep import sweep
-from treelp.cli.validate import validate
-from treelp.cli.verify import verify
 from treelp.core.errors import TreelpError
 from treelp.views.terminal import console, say
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
-for command in (demo, problems, generate, classify, validate, sweep):
-    app.command()(command)
-for verb in (check, solve, compare, verify, export):
-    add_per_problem(app, verb)
-app.add_typer(polytope.app, name="polytope")
+# Each is the function of that name in the module of that name; polytope is a group of its own.
+PLAIN = ("demo", "problems", "generate", "classify", "validate", "sweep")
+PER_PROBLEM = ("check", "solve", "compare", "verify", "export")
+COMMANDS = (*PLAIN, *PER_PROBLEM, "polytope")
+
+
+def _app(arguments: list[str]) -> typer.Typer:
+    """Only the command that is named is loaded, since start-up is most of a small run."""
+    app = typer.Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_treelp)
+    for name in [word for word in arguments[:1] if word in COMMANDS] or COMMANDS:
+        module = import_module(f"treelp.cli.{name}")
+        if name in PLAIN:
+            app.command()(getattr(module, name))
+        elif name in PER_PROBLEM:
+            add_per_problem(app, getattr(module, name))
+        else:
+            app.add_typer(module.app, name=name)
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -41,7 +44,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _treelp(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -61,7 +63,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot encode is no error
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="treelp")
+        _app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="treelp")
     except TreelpError as error:
         say(console(stderr=True), f"error: {error}", "red")
         sys.exit(error.exit_status)
