@@ -166,7 +166,9 @@ class Graph:
 
     def with_edges(self, edges: Any) -> "Graph":
         """The same nodes with only these edges."""
-        return Graph(self.nodes, self.tails[edges], self.heads[edges], self.lengths.take(edges))
+        return Graph(
+            self.nodes, self.tails[edges], self.heads[edges], self.lengths.take(edges), self.attributes
+        )
 
     def pair_codes(self) -> Indices:
         """A number for each edge, the same for those that join the same two nodes."""
