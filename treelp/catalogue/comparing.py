@@ -117,6 +117,8 @@ class Comparison:
             contradict(f"the LP bound {bound} is beaten by {self._leader}, at {number_text(self.best)}")
         elif settled:
             self.gap = gap
-            if gap > 0 and (theory.no_gap or (relaxation.integral and not tiny)):
-                why = "theory says that there is no gap" if theory.no_gap else "the LP's vertex is integral"
-                contradict(f"the LP gives {bound} and the optimum is {number_text(self.best)}, though {why}")
+            values = f"the LP gives {bound} and the optimum is {number_text(self.best)}"
+            if gap > 0 and theory.no_gap:
+                contradict(f"{values}, though theory says that there is no gap")
+            elif gap > 0 and relaxation.integral and not tiny:  # integral may mean within a tolerance
+                self._contradict(f"{values}, though the LP's vertex is integral", in_floats=True)

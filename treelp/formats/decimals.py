@@ -43,10 +43,8 @@ def with_decimal_points(
             if semicolons:
                 log.warning("%s (it was read as a decimal point)", doubt)
         return cells
-    fitting = {
-        mark: {cell for cell in set(filter(_is_typed, cells)) if style.fullmatch(cell)}
-        for mark, style in _STYLES.items()
-    }
+    typed = set(filter(_is_typed, cells))
+    fitting = {mark: set(filter(style.fullmatch, typed)) for mark, style in _STYLES.items()}
     numbers = fitting["point"] | fitting["comma"]
     mark = chosen or _evident_mark(numbers, fitting)
     if mark is None:

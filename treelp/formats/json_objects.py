@@ -9,12 +9,14 @@ import numpy as np
 
 from treelp.core.errors import InputError
 from treelp.core.limits import MOST_DIGITS, MOST_NESTING
+from treelp.core.memo import per_instance
 from treelp.formats.text import TextFile
 
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NO_BRACKETS = bytes(byte for byte in range(256) if byte not in b"[]{}")
 
 
+@per_instance
 def json_object(file: TextFile) -> dict[str, Any]:
     if _depth(file.text) > MOST_NESTING:
         raise file.error(None, f"the JSON is nested more than {MOST_NESTING} levels deep; save it again")

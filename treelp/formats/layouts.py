@@ -1,7 +1,8 @@
 """Finding a table in a file: its sheet, its delimiter, its header and its columns."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from treelp.core.errors import InputError, listing
@@ -152,15 +153,21 @@ def _opens_with_an_edge(layout: Layout) -> bool:
     first = layout.header
     if len(first) == 3 and not _is_numeric(first[2]):
         return False
-    others, count = set(), -1
-    for _, cells in rows_of(layout.file, layout.delimiter):
-        if not is_comment(cells, layout.delimiter) and (count := count + 1):
-            others.update(cells[:2])
-    if len(first) == 2 and first == [str(len(others)), str(count)]:
-        return False
-    if others & set(first[:2]) or (count == 0 and len(first) == 3):
+    if len(first) == 2 and all(map(str.isdigit, first)):
+        edges = list(_later_ends(layout))
+        if first == [str(len(set(chain.from_iterable(edges)))), str(len(edges))]:
+            return False
+    if all(map(_is_numeric, first)) and first[:2] != ["0", "1"]:
         return True
-    return all(map(_is_numeric, first)) and first[:2] != ["0", "1"]
+    is_alone = next(_later_ends(layout), None) is None
+    return (is_alone and len(first) == 3) or not set(first[:2]).isdisjoint(
+        chain.from_iterable(_later_ends(layout))
+    )
+
+
+def _later_ends(layout: Layout) -> Iterator[list[str]]:
+    rows = (cells for _, cells in rows_of(layout.file, layout.delimiter))
+    return islice((cells[:2] for cells in rows if not is_comment(cells, layout.delimiter)), 1, None)
 
 
 def _is_numeric(cell: str) -> bool:

@@ -1,6 +1,5 @@
 """`read`: from files and options to an instance."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
@@ -17,9 +16,6 @@ from treelp.formats.reading import READING_OPTIONS, Reading
 from treelp.formats.source import FileSource
 from treelp.formats.stored import read_instance
 from treelp.formats.text import TextFile
-
-# How `save` starts a file, which spares parsing it twice.
-_INSTANCE_START = re.compile(r'\s*\{\s*"format_version"')
 
 
 def read(problem: str, path: Any, *, format: str | None = None, **options: Any) -> Problem:
@@ -74,7 +70,7 @@ def holds_instance(file: TextFile, format_name: str | None) -> bool:
     """Whether this is treelp's own JSON, not a node-link graph."""
     if format_name not in (None, "json") or not (format_name or is_json(file)):
         return False
-    return _INSTANCE_START.match(file.text) is not None or not is_node_link(json_object(file))
+    return not is_node_link(json_object(file))
 
 
 def _require_fields(entry: Entry[Any], given: Mapping[str, Any]) -> None:
