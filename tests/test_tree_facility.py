@@ -1,6 +1,8 @@
 from dataclasses import replace
 from fractions import Fraction
+from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,7 +11,7 @@ import treelp as tl
 from tests import strategies
 from tests.strategies import lists_of, nonnegative
 from tests.support import assert_cross_checks, assert_rejected, assert_same_in_mode
-from treelp.combinatorial.tree_facility import left_right
+from treelp.combinatorial.tree_facility import exchange, left_right
 
 
 @st.composite
@@ -149,3 +151,20 @@ def test_a_river_with_decimals(data):
         assert tl.check(
             tl.read("tree-facility", river / "edges.csv", nodes=river / "nodes.csv", length=40, **options)
         ).agree
+
+
+@pytest.mark.parametrize("distinct", [10, 200])
+def test_a_subset_sum_too_large_for_the_lists_is_filled_exactly(distinct):
+    rng = np.random.default_rng(distinct)
+    lengths = np.resize(rng.integers(10**8, 10**9, distinct), 600)
+    budget = int(lengths[rng.random(600) < 0.5].sum())
+    star = tl.Graph.from_arrays(np.zeros(600, int), np.arange(1, 601), lengths)
+    assert tl.solve(tl.TreeFacility(star, budget, root=0)).objective == lengths.sum() - budget
+
+
+@given(strategies.trees(9, st.integers(0, 9)), st.integers(0, 30), st.data())
+def test_exchanges_agree_with_brute_force(tree, length, data):
+    weight = data.draw(lists_of(st.sampled_from([0, 1, 1]), tree.node_count))
+    problem = tl.TreeFacility(tree, length, weight=weight, root=data.draw(st.sampled_from([None, "v0"])))
+    with mock.patch.multiple(exchange, FEWEST_TIES=1, LEAST_BUDGET=0, SIZES_TRIED=(4, 1000)):
+        assert tl.solve(problem).objective == tl.solve(problem, "brute-force").objective

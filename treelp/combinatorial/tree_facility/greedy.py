@@ -10,7 +10,7 @@ from treelp.combinatorial.tree_facility.knapsack import Choice, Knapsack
 from treelp.core.arrays import Indices, Mask
 
 
-def _ranking(knapsack: Knapsack) -> tuple[Indices, Mask, int]:
+def ranked_edges(knapsack: Knapsack) -> tuple[Indices, Mask, int]:
     """The edges by falling weight beyond them, which puts parents first; those that fit; and their number."""
     rate = knapsack.gain // np.maximum(knapsack.length, 1)
     for place in np.flatnonzero(knapsack.length == 0).tolist():  # a free edge comes with its parent
@@ -23,7 +23,7 @@ def _ranking(knapsack: Knapsack) -> tuple[Indices, Mask, int]:
 
 def continuous(knapsack: Knapsack) -> Choice:
     """The Greedy Algorithm: the first edge that does not fit is taken as far as the budget goes."""
-    return _filled_up(knapsack, *_ranking(knapsack))
+    return _filled_up(knapsack, *ranked_edges(knapsack))
 
 
 def _filled_up(knapsack: Knapsack, ranking: Indices, taken: Mask, count: int) -> Choice:
@@ -33,7 +33,7 @@ def _filled_up(knapsack: Knapsack, ranking: Indices, taken: Mask, count: int) ->
 
 def two_approximation(knapsack: Knapsack) -> tuple[Choice, int]:
     """Phase I is the greedy up to its critical edge; Phase II drops leaves backwards. Also a lower bound."""
-    ranking, taken, count = _ranking(knapsack)
+    ranking, taken, count = ranked_edges(knapsack)
     best = knapsack.choice(taken)
     if count == len(ranking):
         return best, best.cost

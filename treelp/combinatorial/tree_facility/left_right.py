@@ -86,7 +86,9 @@ def all_pairs(steps: Steps) -> tuple[Values, Values]:
 def _lists(
     steps: Steps, bounds: Bounds, cutoff: float, cell: int, linked: bool, watch: Watch = None
 ) -> tuple[Any, ...]:
-    arguments = *steps[:5], bounds.prices, bounds.ahead, cutoff, cell, linked, MOST_PAIRS, MOST_LINKS
+    # On Python integers the sweep is interpreted, and reads lists far faster than arrays.
+    floats = [each.tolist() if steps.skip_cost.dtype == object else each for each in bounds[:2]]
+    arguments = *steps[:5], *floats, cutoff, cell, linked, MOST_PAIRS, MOST_LINKS
     fits, *lists = run_watched(_sweep, *arguments, watch=watch, work=20 * len(steps.size) ** 2)
     if not fits:
         raise LimitError(
@@ -178,11 +180,15 @@ def _sweep(
 def _moved(pairs: Any, use: Any, cost: Any, budget: Any, prices: Floats, ahead: Floats, cutoff: float) -> Any:
     uses, costs, links, count = pairs[0].copy(), pairs[1].copy(), pairs[2].copy(), 0
     for pair in range(len(uses)):
-        uses[count], costs[count], links[count] = uses[pair] + use, costs[pair] + cost, links[pair]
-        keep = uses[count] <= budget
-        for at in range(len(prices)):
-            keep = keep and costs[count] + ahead[at] - prices[at] * (budget - uses[count]) <= cutoff
-        count += keep
+        new_use, new_cost = uses[pair] + use, costs[pair] + cost
+        if new_use <= budget:
+            room, spare = cutoff - float(new_cost), float(budget - new_use)
+            for at in range(len(prices)):
+                if ahead[at] - prices[at] * spare > room:
+                    break
+            else:
+                uses[count], costs[count], links[count] = new_use, new_cost, links[pair]
+                count += 1
     return uses[:count], costs[:count], links[:count]
 
 

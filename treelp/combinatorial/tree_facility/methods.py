@@ -11,6 +11,7 @@ import numpy as np
 
 from treelp.combinatorial.steps.tree_facility import lists
 from treelp.combinatorial.tree_facility import greedy
+from treelp.combinatorial.tree_facility.exchange import exact_fill
 from treelp.combinatorial.tree_facility.knapsack import Choice, Gains, Knapsack
 from treelp.combinatorial.tree_facility.left_right import Bounds, Steps, all_pairs, best_path
 from treelp.core.errors import InputError
@@ -18,6 +19,7 @@ from treelp.core.exact import exact, number_text
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problems.tree_facility import TreeFacility
+from treelp.core.trace import recording
 
 
 def too_long(problem: TreeFacility) -> Outcome | None:
@@ -191,6 +193,12 @@ def left_right(problem: TreeFacility, *, curve: bool = False) -> Outcome:
     def improve(
         search: _Search, sweep: Callable[..., bool], bounds: Bounds, knapsack: Knapsack, _: int
     ) -> None:
+        if problem.is_linear and not problem.maximize:
+            with recording(False):
+                filled = exact_fill(knapsack)
+            if filled:
+                search.offer(filled)
+                return
         # A tight cutoff keeps the lists short, and whatever is found under it is optimal.
         gap = search.sign * (search.best.cost - knapsack.base) - bounds.lowest
         any(
