@@ -274,3 +274,9 @@ def test_real_networks(data):
     assert tl.solve(tl.read("center-cover", river / "edges.csv", radius=5)).objective == 42
     assert tl.solve(tl.read("p-center", feeder / "edges.csv", p=5)).objective == Fraction("2.351")
     assert tl.check(tl.read("p-median", feeder / "edges.csv", nodes=feeder / "nodes.csv", p=5)).agree
+
+
+def test_new_centres_space_evenly_between_two_existing_ones():
+    path = [(0, 1, 14), (1, 2, 7), (2, 3, 3)]
+    report = assert_cross_checks(tl.PCenter(path, 4, sites="anywhere", clients="anywhere", open=[0, 3]))
+    assert [run.objective for run in report.runs] == [4, 4, 4]

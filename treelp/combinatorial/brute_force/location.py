@@ -200,7 +200,7 @@ def _evenly_spaced(problem: PCenter, metric: Metric) -> Iterator[Sequence[Point]
         for row in metric.between
         for d in row
         if d < inf
-        for parts in range(1, 2 * spare + 2)
+        for parts in range(1, 2 * spare + 3)  # between two existing centres there are spare + 1 gaps
     }
     for radius, owners in product(sorted(radii), list(combinations_with_replacement(metric.nodes, spare))):
         chosen, farthest = list(fixed), dict.fromkeys(metric.nodes, 0)
