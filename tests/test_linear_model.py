@@ -149,3 +149,27 @@ def test_bad_requests_are_refused(tmp_path):
     ]:
         with pytest.raises(tl.InputError, match=message):
             request()
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("c1: x + y + 1 <= 3", "line 4: a row has variables on the left"),
+        ("c1: x - 1\n <= 3", "line 4: a row has"),
+        ("c1: x <= 2 y\nc2: x <= 1", "line 4: a row has"),
+        ("c1: 1/2 x <= 3", "line 4: a row has"),
+        ("c1: x <= 3\nBinary\nx, y", "line 6: 'x,' would be a new variable"),
+    ],
+)
+def test_what_highs_would_misread_in_an_lp_file_is_refused(tmp_path, rows, message):
+    (path := tmp_path / "model.lp").write_text(f"Maximize\n obj: 3 x + 2 y\nSubject To\n{rows}\nEnd\n")
+    with pytest.raises(tl.InputError, match=message):
+        tl.LinearModel.read(path)
+
+
+def test_thirds_come_in_as_thirds(tmp_path):
+    model = tl.LinearModel("thirds")
+    model.add_row("all", [(model.add_variables("x", "abc", cost=0.1234567890123, upper=1), "1/3")], "==", 1)
+    model.write(tmp_path / "model.lp")
+    for source in tmp_path / "model.lp", model.to_pyomo(), model.to_pulp():
+        assert tl.polytope.optimum(source).lp_bound == 3 * Fraction("0.1234567890123")

@@ -9,6 +9,7 @@ from treelp.core.files import replacing, require_writable
 from treelp.models.linear import highs_backend, latex
 from treelp.models.linear.blocks import portable_names
 from treelp.models.linear.foreign import ForeignRow, ForeignVariable, fill
+from treelp.models.linear.lp_syntax import fault_in
 
 if TYPE_CHECKING:
     from treelp.models.linear.model import LinearModel
@@ -46,9 +47,13 @@ def _write_by_highs(model: "LinearModel", path: Path) -> None:
 def read(new_model: "type[LinearModel]", path: Path) -> "LinearModel":
     if not path.is_file() or path.suffix.lower() not in READABLE:
         raise InputError(f"cannot read {path}; name a file that exists and ends in .lp or .mps")
+    if path.suffix.lower() == ".lp" and (fault := fault_in(path.read_text("utf-8", "replace"))):
+        raise InputError(f"{path}, line {fault[0]}: {fault[1]}")
     highs = highs_backend.quiet_highs()
     if highs.readModel(str(path)).name == "kError" or not highs.getNumCol():
-        raise InputError(f"{path} is not a model that HiGHS can read; check its syntax")
+        raise InputError(
+            f"{path} is not a model that HiGHS can read; write it in CPLEX's LP format, or as MPS"
+        )
     highs.ensureRowwise()
     lp = highs.getLp()
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_

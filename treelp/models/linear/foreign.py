@@ -3,10 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from treelp.core.exact import exact
 from treelp.models.linear.blocks import Sense
 
 if TYPE_CHECKING:
@@ -38,18 +41,29 @@ def fill(
         column[members] = model.add_variables(
             name,
             keys,
-            cost=[variable.cost for variable in chosen],
-            lower=[variable.lower if _finite(variable.lower) else "inf" for variable in chosen],
-            upper=[variable.upper if _finite(variable.upper) else "inf" for variable in chosen],
+            cost=[meant(variable.cost) for variable in chosen],
+            lower=[meant(variable.lower) if _finite(variable.lower) else "inf" for variable in chosen],
+            upper=[meant(variable.upper) if _finite(variable.upper) else "inf" for variable in chosen],
             integer=chosen[0].integer,
         )
     sides = [(row, sense, value) for row in rows for sense, value in _sides(row)]
     for name, keys, members in _blocks(model, [side[0].name for side in sides], lambda at: sides[at][1]):
         cells = [(place, *term) for place, at in enumerate(members) for term in sides[at][0].terms]
         places, positions, coefficients = zip(*cells) if cells else ((), (), ())
-        terms = [(places, column[list(positions)], coefficients)]
-        model.add_rows(name, keys, terms, sides[members[0]][1], [sides[at][2] for at in members])
+        terms = [(places, column[list(positions)], list(map(meant, coefficients)))]
+        model.add_rows(name, keys, terms, sides[members[0]][1], [meant(sides[at][2]) for at in members])
     return model
+
+
+@lru_cache(maxsize=4096, typed=True)
+def meant(value: Any) -> Fraction:
+    """Modelling libraries and files hold 1/3 as a float, and in exact arithmetic three of those are not 1."""
+    number = exact(value, "a number of the model")
+    if isinstance(value, float) and number.denominator > 10**10:
+        simple = number.limit_denominator(10**4)
+        if abs(simple.numerator) <= 10**5 and abs(simple - number) <= 1e-14 * abs(simple):
+            return simple
+    return number
 
 
 def _finite(bound: Any) -> bool:

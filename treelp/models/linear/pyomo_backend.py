@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from treelp.core.errors import InputError
-from treelp.core.exact import exact
 from treelp.core.settings import Settings
 from treelp.models.linear import highs_backend
 from treelp.models.linear.blocks import RowBlock, VariableBlock
-from treelp.models.linear.foreign import ForeignRow, ForeignVariable, fill
+from treelp.models.linear.foreign import ForeignRow, ForeignVariable, fill, meant
 from treelp.models.linear.plain import bounds_of, plain_numbers, rows_of
 from treelp.models.linear.solution import ModelSolution, ModelStatus
 
@@ -145,7 +144,7 @@ def take_in(new_model: "type[LinearModel]", concrete: Any) -> "LinearModel":
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
             raise InputError(f"{name} is not linear; only linear models can be taken in")
-        return [(position[id(v)], a) for v, a in zip(form.linear_vars, form.linear_coefs)], exact(
+        return [(position[id(v)], a) for v, a in zip(form.linear_vars, form.linear_coefs)], meant(
             form.constant
         )
 
@@ -157,7 +156,7 @@ def take_in(new_model: "type[LinearModel]", concrete: Any) -> "LinearModel":
     rows = []
     for row in concrete.component_data_objects(pyo.Constraint, active=True):
         terms, shift = linear(row.body, f"row {row.name}")
-        lower, upper = (None if side is None else exact(side) - shift for side in (row.lb, row.ub))
+        lower, upper = (None if side is None else meant(side) - shift for side in (row.lb, row.ub))
         rows.append(ForeignRow(row.name, terms, lower, upper))
     maximize = bool(objectives) and objectives[0].sense == pyo.maximize
     return fill(new_model(concrete.name, maximize=maximize, constant=constant), variables, rows)
