@@ -7,7 +7,10 @@ int64 and on Python integers. Numba's cache notices edits to a kernel's own file
 a kernel that another file calls, delete the `__pycache__` folders.
 """
 
+import logging
 import os
+import signal
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -25,6 +28,8 @@ Returned = TypeVar("Returned")
 COMPILE_WORK = 1_000_000
 # Calls below this size are not counted, so any number of small instances leaves Numba unloaded.
 SMALL_WORK = 2_000
+# Loading from the cache takes less than this.
+QUIET_SECONDS = 2.0
 
 # "big" takes the path of totals beyond int64, and "float" is the user's `--arithmetic float`.
 MODES = ("auto", "compiled", "plain", "big", "float")
@@ -56,7 +61,11 @@ def run(function: Callable[..., Returned], *arguments: Any, work: int) -> Return
     if on_python_integers or not _worth_compiling(function, work):
         return function(*arguments)
     # Numba compiles once for each mix of read-only and writable arrays, which takes seconds.
-    return _compile(function)(*(_writable(argument) for argument in arguments))
+    writable = tuple(map(_writable, arguments))
+    if function not in _compiled:
+        with _uninterrupted():
+            _compiled[function] = _compile(function, writable)
+    return _compiled[function](*writable)
 
 
 def current_mode() -> str:
@@ -99,16 +108,34 @@ def _writable(argument: Any) -> Any:
     return argument
 
 
-def _compile(function: Callable[..., Any]) -> Callable[..., Any]:
-    if function not in _compiled:
-        import numba
-        from numba.extending import register_jitable
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    import numba
+    from numba.extending import register_jitable
 
-        while _unregistered:
-            marked, counts_references = _unregistered.pop()
-            register_jitable(_nrt=counts_references)(marked)
-        try:
-            _compiled[function] = numba.njit(cache=True, nogil=True)(function)
-        except RuntimeError:  # no writable folder for the cache
-            _compiled[function] = numba.njit(nogil=True)(function)
-    return _compiled[function]
+    while _unregistered:
+        marked, counts_references = _unregistered.pop()
+        register_jitable(_nrt=counts_references)(marked)
+    try:
+        compiled = numba.njit(cache=True, nogil=True)(function)
+    except RuntimeError:  # no writable folder for the cache
+        compiled = numba.njit(nogil=True)(function)
+    compiled.compile(tuple(map(numba.typeof, arguments)))
+    return compiled
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back, which inside the compiler is lost or crashes it; and explain a long wait."""
+    message = "compiling a kernel; later runs load it from a cache"
+    notice, pressed = threading.Timer(QUIET_SECONDS, logging.getLogger("treelp").info, [message]), []
+    may_hold = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT)
+    before = signal.signal(signal.SIGINT, lambda *_: pressed.append(True)) if may_hold else None
+    notice.start()
+    try:
+        yield
+    finally:
+        notice.cancel()
+        if before is not None:
+            signal.signal(signal.SIGINT, before)
+        if pressed:
+            signal.raise_signal(signal.SIGINT)

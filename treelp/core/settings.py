@@ -1,5 +1,6 @@
 """What a method is told besides its instance: the time left, and the user's choices."""
 
+import logging
 import math
 import signal
 import threading
@@ -43,6 +44,7 @@ class Deadline:
 
         def interrupt(*_: Any) -> None:
             self.interrupted = True
+            logging.getLogger("treelp").info("stopping, as soon as the solver looks up")
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         signal.signal(signal.SIGINT, interrupt)
