@@ -197,3 +197,31 @@ def test_demo_and_catalogue(cli):
     demo = cli("demo")
     assert (demo.status, "Agree: the optimum is 6." in demo.out) == (0, True)
     assert "set-cover" in [entry["problem"] for entry in cli("problems --json").json["problems"]]
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        ("solve -p 1 p-median a.csv", 2, "name the problem first, as in: treelp solve p-median FILE"),
+        ("solve a.csv p-median", 2, "name the problem first"),
+        ("solve p-median a.csv --p 1 --nodes places.csv", 0, ""),
+        ("solve plant-location a.csv --nodes loads.csv", 0, "no column weight, and 'demand' was not read"),
+        ("solve p-center a.csv -p 1 --nodes weights.csv", 0, "add --weighted"),
+        ("polytope optimum a.ine", 2, "gives no objective"),
+        ("polytope gap a.lp", 2, "has no integer variable"),
+        ("sweep a.toml", 2, "every task was refused: p-median refused: p-median needs the option -p"),
+        ("solve -h", 0, ""),
+    ],
+)
+def test_a_newcomers_slips_get_a_hint(cli, words, status, message):
+    files = {
+        "a.csv": "from,to\na,b",
+        "places.csv": "node,x,y\na,0,0\nb,1,1",
+        "loads.csv": "node,demand,cost\na,1,2\nb,3,4",
+        "weights.csv": "node,weight\na,1\nb,3",
+        "a.ine": "begin\n1 2 integer\n1 1\nend\nmaximize\n0 1",
+        "a.lp": "max\nx\nst\n2 x <= 1\nend",
+        "a.toml": 'problems = "p-median"\nfiles = "a.csv"',
+    }
+    run = cli(words, files=files)
+    assert (run.status, message in run.err, bool(run.err)) == (status, True, bool(message)), run.err

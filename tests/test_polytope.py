@@ -275,3 +275,13 @@ def test_commands(cli):
     }.items():
         run = cli("polytope", words)
         assert (run.status, message in run.err) == (2, True), run.err
+
+
+@needs_ppl
+def test_a_model_of_scalars_and_without_integers(tmp_path):
+    (path := tmp_path / "a.lp").write_text("max\na + b\nst\nc: 2 a + 2 b <= 1\nend")
+    assert len(polytope.vertices(path).fractional) == 2
+    assert [(each.family, each.size) for each in polytope.hull(path).classes] == [
+        ("c", 1),
+        ("lower bound", 2),
+    ]

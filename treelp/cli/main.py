@@ -17,12 +17,17 @@ from treelp.views.terminal import console, say
 PLAIN = ("demo", "problems", "generate", "classify", "validate", "sweep")
 PER_PROBLEM = ("check", "solve", "compare", "verify", "export")
 COMMANDS = (*PLAIN, *PER_PROBLEM, "polytope")
+INTERRUPTED = 130  # what typer makes of Ctrl-C
 
 
 def _app(arguments: list[str]) -> typer.Typer:
     """Only the command that is named is loaded, since start-up is most of a small run."""
     app = typer.Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_treelp)
     for name in [word for word in arguments[:1] if word in COMMANDS] or COMMANDS:
@@ -54,12 +59,17 @@ def _treelp(
 
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(console(stderr=True), f"warning: {record.getMessage()}", "yellow")
+        out = console(stderr=True)
+        if record.levelno >= logging.WARNING:
+            say(out, f"warning: {record.getMessage()}", "yellow")
+        elif out.is_terminal:
+            say(out, record.getMessage(), "dim")
 
 
 def main(arguments: list[str] | None = None) -> None:
     log, handler = logging.getLogger("treelp"), _Warnings()
     log.addHandler(handler)
+    log.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot encode is no error
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -67,6 +77,11 @@ def main(arguments: list[str] | None = None) -> None:
     except TreelpError as error:
         say(console(stderr=True), f"error: {error}", "red")
         sys.exit(error.exit_status)
+    except (KeyboardInterrupt, SystemExit) as stop:
+        if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:
+            raise
+        say(console(stderr=True), "error: interrupted before there was an answer", "red")
+        sys.exit(exits.STOPPED)
     except MemoryError:
         say(console(stderr=True), "error: out of memory; try another method, or a smaller instance", "red")
         sys.exit(exits.STOPPED)

@@ -1,5 +1,6 @@
 """Commands of the form `treelp VERB PROBLEM FILE [options]`, whose options come from the catalogue."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from inspect import Parameter, Signature, signature
@@ -25,6 +26,7 @@ from treelp.formats.text import TextFile
 from treelp.views.terminal import console, say, sentence
 
 LARGEST_COMPLETE = 2000
+_NAME = re.compile(r"\w[\w-]*")  # as opposed to an option or a file
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 FormulationName = Annotated[
@@ -110,6 +112,12 @@ class ExampleGroup(ProblemGroup):
         ]
         if "--example" in words[:-1] and words[0].startswith("-"):
             args = [problem_of_example(words[words.index("--example") + 1]), *args]
+        elif (
+            words
+            and words[0] not in ("-h", "--help", *self.list_commands(ctx))
+            and not _NAME.fullmatch(words[0])
+        ):
+            raise InputError(f"name the problem first, as in: {ctx.command_path} p-median FILE -p 2")
         return super().parse_args(ctx, args)
 
 
@@ -191,7 +199,8 @@ def _declare(command: Callable[..., None], parameters: list[Parameter]) -> None:
 def _parameter(option: Option) -> Parameter:
     # Numbers stay text here, so that the instance reads them exactly and names a bad one.
     flag = option.kind == "flag"
-    declared = typer.Option(option.flag, help=option.help, metavar=None if flag else option.kind.upper())
+    spellings = dict.fromkeys([option.flag, f"--{option.flag.lstrip('-')}"])
+    declared = typer.Option(*spellings, help=option.help, metavar=None if flag else option.kind.upper())
     annotation = Annotated[bool, declared] if flag else Annotated[str | None, declared]
     return Parameter(
         option.name, Parameter.KEYWORD_ONLY, default=False if flag else None, annotation=annotation

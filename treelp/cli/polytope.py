@@ -1,7 +1,6 @@
 """`treelp polytope`."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from inspect import Parameter
 from pathlib import Path
@@ -22,7 +21,7 @@ from treelp.cli.per_problem import (
     own_parameters,
 )
 from treelp.cli.validate import Seed, Trials, Variants
-from treelp.core.errors import InputError, StoppedError, unknown_choice
+from treelp.core.errors import InputError, unknown_choice
 from treelp.core.files import require_output
 from treelp.formats.polyhedron_files import GENERATOR_WRITERS, INEQUALITY_WRITERS
 from treelp.formats.saving import json_text, save, save_json
@@ -60,8 +59,8 @@ def vertices(
     as_json: Json = False,
 ) -> None:
     """List the vertices and rays of the relaxation, and say whether it is integral."""
-    with _answering(asked, output, as_json, GENERATOR_WRITERS) as give:
-        give(polytope.vertices(_source(asked), formulation=formulation, time_limit=time_limit))
+    give = _giving(asked, output, as_json, GENERATOR_WRITERS)
+    give(polytope.vertices(_source(asked), formulation=formulation, time_limit=time_limit))
 
 
 def hull(
@@ -75,8 +74,8 @@ def hull(
     as_json: Json = False,
 ) -> None:
     """List the equations and facets of the integer hull, or of the given points."""
-    with _answering(asked, output, as_json, INEQUALITY_WRITERS) as give:
-        give(polytope.hull(_source(asked), formulation=formulation, relax=relax, time_limit=time_limit))
+    give = _giving(asked, output, as_json, INEQUALITY_WRITERS)
+    give(polytope.hull(_source(asked), formulation=formulation, relax=relax, time_limit=time_limit))
 
 
 def facet(
@@ -90,10 +89,8 @@ def facet(
     as_json: Json = False,
 ) -> None:
     """Test whether an inequality is valid, and find the dimension of its face."""
-    with _answering(asked, output, as_json) as give:
-        give(
-            face := polytope.facet(_source(asked), inequality, formulation=formulation, time_limit=time_limit)
-        )
+    give = _giving(asked, output, as_json)
+    give(face := polytope.facet(_source(asked), inequality, formulation=formulation, time_limit=time_limit))
     raise typer.Exit(exits.DONE if face.valid else exits.FAILED)
 
 
@@ -117,21 +114,17 @@ def gap(
         "seed": seed,
         "time_limit": time_limit,
     }
-    with _answering(asked, output, as_json) as give:
-        if isinstance(asked, _ModelFile) or asked.has_input:
-            if size is not None or variant:
-                raise InputError(
-                    "--size and --variant are for generated instances; leave them or the input out"
-                )
-            found = polytope.gap(_source(asked), **shared)
-        elif any(asked.options.values()):
-            raise InputError(
-                "generated instances take no options of the problem; give FILE, or use --variant"
-            )
-        else:
-            size = gaps.DEFAULT_SIZE if size is None else size
-            found = polytope.instance_gap(asked.entry.name, variants=variant or (), size=size, **shared)
-        give(found)
+    give = _giving(asked, output, as_json)
+    if isinstance(asked, _ModelFile) or asked.has_input:
+        if size is not None or variant:
+            raise InputError("--size and --variant are for generated instances; leave them or the input out")
+        found = polytope.gap(_source(asked), **shared)
+    elif any(asked.options.values()):
+        raise InputError("generated instances take no options of the problem; give FILE, or use --variant")
+    else:
+        size = gaps.DEFAULT_SIZE if size is None else size
+        found = polytope.instance_gap(asked.entry.name, variants=variant or (), size=size, **shared)
+    give(found)
     raise typer.Exit(exits.STOPPED if found.stopped else exits.DONE)
 
 
@@ -143,8 +136,8 @@ def optimum(
     as_json: Json = False,
 ) -> None:
     """Give the relaxation's optimal vertex and duals as exact fractions."""
-    with _answering(asked, output, as_json) as give:
-        give(found := polytope.optimum(_source(asked), formulation=formulation, time_limit=time_limit))
+    give = _giving(asked, output, as_json)
+    give(found := polytope.optimum(_source(asked), formulation=formulation, time_limit=time_limit))
     raise typer.Exit(exits.INFEASIBLE if found.status == "infeasible" else exits.DONE)
 
 
@@ -152,8 +145,8 @@ def theorems(
     asked: Request, time_limit: TimeLimit = DEFAULT_TIME_LIMIT, output: Output = None, as_json: Json = False
 ) -> None:
     """Test what the papers prove of the polytopes of k-tree and subtree-packing."""
-    with _answering(asked, output, as_json) as give:
-        give(found := polytope.theorems(_source(asked), time_limit=time_limit))
+    give = _giving(asked, output, as_json)
+    give(found := polytope.theorems(_source(asked), time_limit=time_limit))
     raise typer.Exit(exits.DONE if found.holds else exits.FAILED)
 
 
@@ -161,11 +154,10 @@ def _source(asked: Asked) -> Any:
     return asked.path if isinstance(asked, _ModelFile) else asked.load().problem
 
 
-@contextmanager
-def _answering(
-    asked: Asked, output: Path | None, as_json: bool, suffixes: Any = ()
-) -> Iterator[Callable[[Answer], None]]:
-    """Refuses a bad output before the work, and yields the function that saves and prints the answer."""
+def _giving(
+    asked: Asked, output: Path | None, as_json: bool, suffixes: Iterable[str] = ()
+) -> Callable[[Answer], None]:
+    """Refuses a bad output before the work, and returns the function that saves and prints the answer."""
 
     def give(answer: Answer) -> None:
         try:
@@ -183,10 +175,7 @@ def _answering(
 
     if output:
         asked.require_output(output, [*suffixes, ".json"])
-    try:
-        yield give
-    except KeyboardInterrupt:
-        raise StoppedError("interrupted before there was an answer") from None
+    return give
 
 
 class _FileGroup(ExampleGroup):
@@ -197,7 +186,9 @@ class _FileGroup(ExampleGroup):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         first = args[0] if args else "--help"
-        if first in ("--help", _FILE, *problems()) or any(word.startswith("--example") for word in args):
+        if first in ("-h", "--help", _FILE, *problems()) or any(
+            word.startswith("--example") for word in args
+        ):
             return super().parse_args(ctx, args)
         if not (first.startswith("-") or Path(first).suffix or Path(first).exists()):
             raise unknown_choice("problem or file", first, problems())

@@ -7,6 +7,7 @@ import typer
 
 from treelp.cli import exits
 from treelp.cli.per_problem import Json
+from treelp.core.errors import InputError
 from treelp.formats.saving import json_text
 from treelp.lab.sweeps import sweeping
 from treelp.views.sweeps import show_summary, sweep_progress
@@ -34,6 +35,8 @@ def sweep(
         print(json_text(summary.to_json()), end="")
     else:
         show_summary(console(), summary)
+    if list(summary.statuses) == ["refused"]:
+        raise InputError(f"every task was refused: {summary.complaints[0]}")
     if summary.disagreed or "crashed" in summary.statuses:
         raise typer.Exit(exits.FAILED)
     raise typer.Exit(exits.STOPPED if summary.stopped else exits.DONE)

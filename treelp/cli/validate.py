@@ -9,7 +9,6 @@ import typer
 
 from treelp.cli import exits
 from treelp.cli.per_problem import Json
-from treelp.core.errors import StoppedError
 from treelp.core.files import require_output
 from treelp.formats.loading import read
 from treelp.formats.saving import json_text, save
@@ -53,25 +52,20 @@ def validate(
     path = output or (Path(replay) if replay else _unused_name(problem))
     if output:
         require_output(output, (".json",), [replay])
-    try:
-        with status_line(lambda done: f"{done:,} of {trials:,} trials") as progress:
-            found = validating.validate(
-                problem,
-                function,
-                command=command,
-                seed=seed,
-                trials=trials,
-                size=size,
-                variants=variant or (),
-                ratio=ratio,
-                timeout=timeout,
-                instances=[read(problem, replay)] if replay else None,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        raise StoppedError(
-            "interrupted before any trial had failed; lower --trials for a shorter run"
-        ) from None
+    with status_line(lambda done: f"{done:,} of {trials:,} trials") as progress:
+        found = validating.validate(
+            problem,
+            function,
+            command=command,
+            seed=seed,
+            trials=trials,
+            size=size,
+            variants=variant or (),
+            ratio=ratio,
+            timeout=timeout,
+            instances=[read(problem, replay)] if replay else None,
+            progress=progress,
+        )
     words = ["treelp", "validate", problem, *([function] if function else ["--command", str(command)])]
     words += ["--ratio", ratio] if ratio else []
     words += ["--timeout", f"{timeout:g}"] if timeout != validating.DEFAULT_TIMEOUT else []

@@ -137,7 +137,7 @@ def _is_plain(layout: Layout, wanted: Wanted) -> bool:
     if wanted == EDGES:
         return _opens_with_an_edge(layout)
     numbered = first == [str(place) for place in range(len(first))]  # as pandas names unnamed columns
-    return any(map(_is_numeric, first)) and not (numbered and len(first) > 1)
+    return any(map(is_numeric, first)) and not (numbered and len(first) > 1)
 
 
 def _may_be_spaced(layout: Layout) -> bool:
@@ -151,13 +151,13 @@ def _may_be_spaced(layout: Layout) -> bool:
 def _opens_with_an_edge(layout: Layout) -> bool:
     """Its ends come up again, or are numbers; and it is neither `0,1,2` from pandas nor the sizes `n m`."""
     first = layout.header
-    if len(first) == 3 and not _is_numeric(first[2]):
+    if len(first) == 3 and not is_numeric(first[2]):
         return False
     if len(first) == 2 and all(map(str.isdigit, first)):
         edges = list(_later_ends(layout))
         if first == [str(len(set(chain.from_iterable(edges)))), str(len(edges))]:
             return False
-    if all(map(_is_numeric, first)) and first[:2] != ["0", "1"]:
+    if all(map(is_numeric, first)) and first[:2] != ["0", "1"]:
         return True
     is_alone = next(_later_ends(layout), None) is None
     return (is_alone and len(first) == 3) or not set(first[:2]).isdisjoint(
@@ -170,7 +170,7 @@ def _later_ends(layout: Layout) -> Iterator[list[str]]:
     return islice((cells[:2] for cells in rows if not is_comment(cells, layout.delimiter)), 1, None)
 
 
-def _is_numeric(cell: str) -> bool:
+def is_numeric(cell: str) -> bool:
     return is_number(cell.replace(",", "."))
 
 

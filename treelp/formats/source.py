@@ -12,6 +12,7 @@ from treelp.core.arrays import first_true
 from treelp.core.errors import Culprit, InputError, listing, unknown_choice
 from treelp.core.frames import is_frame
 from treelp.core.graph import Graph
+from treelp.core.headers import header_key
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
@@ -23,6 +24,9 @@ from treelp.formats.grids import read_grid
 from treelp.formats.readers import Holds, read_contents
 from treelp.formats.table import Table, has_header, read_list, read_table
 from treelp.formats.text import TextFile, log, names_a_file
+
+# Columns of numbers that no problem reads: positions for pictures, and the index of a data frame.
+_NO_VALUES = ("x", "y", "index", "unnamed_0")
 
 
 class FileSource:
@@ -84,12 +88,16 @@ class FileSource:
     def _node_table(self) -> Table:
         columns = [option.name for option in self._entry.options if option.column]
         table = read_table(self._file.beside(self.option("nodes")), Wanted.of(["node"], columns))
-        if columns and not any(map(table.has, columns)):
+        missing = [column for column in columns if not table.has(column) and self.given(column) is None]
+        spare = [header for header in table.other_numbers if header_key(header) not in _NO_VALUES]
+        changes_nothing = not any(map(table.has, columns)) and not table.other_numbers
+        if missing and (spare or changes_nothing):
             log.warning(
-                "%s has no column %s, so it changes nothing; name yours with --columns %s=HEADER",
+                "%s has no column %s%s; name yours with --columns %s=HEADER",
                 table.file.name,
-                listing(columns, separator=" or "),
-                columns[0],
+                listing(missing, separator=" or "),
+                f", and {listing(map(repr, spare))} was not read" if spare else ", so it changes nothing",
+                missing[0],
             )
         return table
 

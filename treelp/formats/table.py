@@ -1,7 +1,7 @@
 """The one reader of tables, as people, spreadsheets and data frames save them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from treelp.core.headers import header_key
 from treelp.core.numbers import Numbers
 from treelp.formats.columns import Wanted
 from treelp.formats.decimals import with_decimal_points
-from treelp.formats.layouts import Layout, find_table, headed_layouts
+from treelp.formats.layouts import Layout, find_table, headed_layouts, is_numeric
 from treelp.formats.rows import SPACES, Row, is_comment, rows_of
 from treelp.formats.text import TextFile
 
@@ -26,6 +26,7 @@ class Table:
     columns: Mapping[str, list[str]]
     lines: list[int]
     semicolons: bool = False
+    other_numbers: Sequence[str] = ()  # the headers of columns that were not read, and look like numbers
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -95,7 +96,9 @@ def read_table(file: TextFile, wanted: Wanted | Iterable[str]) -> Table:
             append(cells[place])
     if cells and 0 not in places.values() and header_key(cells[0]) in _TOTALS:
         raise layout.file.error(lines[-1], f"the row {cells[0]!r} looks like a sum of the others; remove it")
-    return Table(layout.file, columns, lines, layout.delimiter == ";")
+    unread = (pair for place, pair in enumerate(zip(layout.header, cells)) if place not in places.values())
+    others = [header for header, cell in unread if header and is_numeric(cell)]
+    return Table(layout.file, columns, lines, layout.delimiter == ";", others)
 
 
 def has_header(file: TextFile, wanted: Wanted | Iterable[str]) -> bool:

@@ -33,13 +33,13 @@ def sweep_progress() -> Iterator[Callable[[State], None]]:
 
 
 def show_summary(out: Console, summary: Summary) -> None:
-    columns = ("problem", "method", "tasks", "proven", "LP gaps", "largest", "mean time", "longest")
+    columns = ("problem", "method", "tasks", "proven", "gaps", "largest", "mean", "longest")
     out.print(grid(columns, map(_cells, summary.groups), range(2, len(columns))))
     say(out, f"\n{summary}")
     if summary.disagreeing:
         say(out, f'Look up these under "instance" in the log: {", ".join(summary.disagreeing)}', "red")
-    if {"refused", "crashed"} & summary.statuses.keys():
-        say(out, 'The log says under "message" why a task was refused or crashed.')
+    for complaint in summary.complaints:
+        say(out, complaint, "yellow")
     if summary.stopped:
         say(out, "Interrupted; the same command resumes.", "yellow")
 
@@ -50,7 +50,7 @@ def _cells(group: Group) -> tuple[str, ...]:
         f"{group.method} ({group.formulation})" if group.formulation else group.method,
         f"{group.tasks:,}",
         f"{group.proven:,}",
-        f"{group.gaps:,} of {group.relaxations:,}" if group.relaxations else "-",
+        f"{group.gaps:,}" if group.relaxations else "-",
         f"{group.largest_gap:.1%}" if group.gaps else "-",
         seconds(group.mean_seconds),
         seconds(group.most_seconds),

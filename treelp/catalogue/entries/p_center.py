@@ -1,5 +1,6 @@
 """The entry of p-center."""
 
+import logging
 from collections.abc import Callable
 
 import numpy as np
@@ -22,6 +23,8 @@ def _load(source: Source) -> PCenter:
     tree = source.network()
     if source.given("weight") is not None and not source.option("weighted"):
         raise InputError("--weight counts only with --weighted; add that, or leave it out")
+    if not source.option("weighted") and source.node_values("weight") is not None:
+        logging.getLogger("treelp").warning("the nodes' weights are passed over; add --weighted to use them")
     return PCenter(
         tree,
         source.option("p"),

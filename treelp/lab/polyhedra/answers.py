@@ -50,9 +50,9 @@ class Answer:
 class Vertices(Answer):
     """The generators of a polyhedron, whose dimension is -1 if it is empty.
 
-    `integral` says whether the integer variables are whole at every vertex, and `fractional` lists the
-    vertices at which they are not. With `lines`, a vertex stands for a minimal face, and a fractional one
-    proves nothing: `integral` is then None.
+    `integral` says whether the integer variables (without any, all) are whole at every vertex, and
+    `fractional` lists the vertices at which they are not. With `lines`, a vertex stands for a minimal face,
+    and a fractional one proves nothing: `integral` is then None.
     """
 
     variables: tuple[str, ...] = field(repr=False)

@@ -1,10 +1,11 @@
 """`vertices` and `hull`: the complete descriptions."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from treelp.core.errors import LimitError, StoppedError
+from treelp.core.errors import LimitError, StoppedError, listing
 from treelp.core.polyhedra import Inequalities, Vector, coordinates
 from treelp.core.settings import Deadline, deadline_in
 from treelp.lab.polyhedra.affine import Equations, rank
@@ -37,7 +38,11 @@ def vertices(
     """
     subject = subject_of(source, formulation)
     both = _both_of_relaxation(subject, deadline_in(time_limit))
-    integer = (True,) * len(subject.variables) if subject.points else integer_flags(subject.model)
+    integer = (
+        (True,) * len(subject.variables)
+        if subject.points or subject.is_continuous
+        else integer_flags(subject.model)
+    )
     points, rays, lines = (
         tuple(named(subject.variables, coordinates(each)) for each in some) for some in both.generators[1:]
     )
@@ -77,6 +82,10 @@ def hull(
     if subject.points or relax:
         return _classified(subject, _both_of_relaxation(subject, deadline), None)
     system = _relaxation(subject)
+    if subject.is_continuous:
+        logging.getLogger("treelp").warning(
+            "no variable is declared integer, so this is the hull of the LP itself"
+        )
     return _classified(subject, _both_of_hull(subject, system, deadline), system)
 
 
@@ -123,13 +132,14 @@ def _classified(subject: Subject, both: Both, relaxation: Inequalities | None) -
     equations, group = Equations(both.inequalities.equations), symmetries(both.generators)
     facets, known = _facets(both), _known_rows(subject, equations)
     write = subject.knowledge.canonical or equations.sparse_form
-    classes: dict[tuple[int, str | None], list[Vector]] = {}
-    for number, orbit in enumerate(orbits(facets, group)):
-        for facet in orbit:
-            family, row = known.get(facet) or (None, tuple(write(facet)))
-            classes.setdefault((number, family), []).append(row)
+    classes: list[tuple[str | None, list[Vector]]] = []
+    for orbit in orbits(facets, group):
+        if listed := [known[facet] for facet in orbit if facet in known]:
+            classes.append((listing(sorted({family for family, _ in listed}), 3), [row for _, row in listed]))
+        if new := [tuple(write(facet)) for facet in orbit if facet not in known]:
+            classes.append((None, new))
     ordered = sorted(
-        ((family, sorted(rows, key=_reading_order)) for (_, family), rows in classes.items()),
+        ((family, sorted(rows, key=_reading_order)) for family, rows in classes),
         key=lambda each: (each[0] is None, each[0], _reading_order(each[1][0])),
     )
     rows = tuple(row for _, members in ordered for row in members)
@@ -179,10 +189,12 @@ def _known_rows(subject: Subject, equations: Equations) -> dict[Vector, tuple[st
 
 def families_of(model: LinearModel) -> Iterator[tuple[str, Vector]]:
     """Every inequality of a model, under the name of its block."""
-    owner = [name for name, block in model.variables.items() for _ in range(len(block.index))]
+    owner = [
+        f"{name} " * (len(block.index) > 1) for name, block in model.variables.items() for _ in block.index
+    ]
     for bound in bounds_of(model):
         side = "lower" if bound.sense == ">=" else "upper"
-        yield f"{owner[min(bound.terms)]} {side} bound", vector_of(bound, model.variable_count)
+        yield f"{owner[min(bound.terms)]}{side} bound", vector_of(bound, model.variable_count)
     blocks = (name for name, block in model.rows.items() for _ in range(len(block.index)))
     for name, row in zip(blocks, rows_of(model)):
         if row.sense != "==":

@@ -40,7 +40,9 @@ def gap(
     A trial is one step of a random walk along the relaxation's edges. Finding nothing is evidence, not proof.
     """
     trials, seed = whole(trials, "the number of trials", 1), whole(seed, "the seed")
-    return ObjectiveSearch(subject_of(source, formulation), deadline_in(time_limit)).run(trials, seed)
+    if (subject := subject_of(source, formulation)).is_continuous:
+        raise InputError(f"{subject.title} has no integer variable, so it has no gap; declare some")
+    return ObjectiveSearch(subject, deadline_in(time_limit)).run(trials, seed)
 
 
 def instance_gap(

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from treelp.core.errors import StoppedError
+from treelp.core.errors import InputError, StoppedError
+from treelp.core.problem import Problem
 from treelp.core.settings import Settings, deadline_in
 from treelp.lab.polyhedra.answers import Optimum
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
@@ -21,6 +22,10 @@ def optimum(
     Fraction(3, 2)
     """
     subject, deadline = subject_of(source, formulation), deadline_in(time_limit)
+    if not isinstance(source, Problem) and not subject.model.costs().largest:
+        raise InputError(
+            f"{subject.title} gives no objective that treelp reads; use an LP or MPS file that has one"
+        )
     with deadline.catching_interrupts():
         answer = solve_exactly(subject.model, Settings(deadline))
     if answer.status == "unknown":

@@ -53,6 +53,10 @@ class Subject:
     def variables(self) -> tuple[str, ...]:
         return self.points.variables if self.points else variable_names(self.knowledge.space or self.model)
 
+    @property
+    def is_continuous(self) -> bool:
+        return not self.points and not (self.knowledge.space or self.model).has_integers
+
     def require_small(self) -> None:
         if self.nonzeros > MOST_NONZEROS:
             size = "exponentially many" if self.nonzeros == np.inf else f"about {self.nonzeros:,.0f}"

@@ -221,7 +221,10 @@ def _options(table: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(options, dict) or not all(
         isinstance(each, str | int | float) for each in options.values()
     ):
-        raise InputError("expected options as a table of numbers and text, such as options = { p = 2 }")
+        raise InputError(
+            "expected options as a table of numbers and text, such as options = { p = 2 }; "
+            "for another value, add a [[run]]"
+        )
     return {name.replace("-", "_"): value for name, value in options.items()}
 
 

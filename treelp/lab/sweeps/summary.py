@@ -12,7 +12,7 @@ from treelp.lab.sweeps.tasks import Row
 MOST_EXAMPLES = 10
 _KEPT = (
     *("task", "instance", "problem", "method", "formulation"),
-    *("status", "objective", "value", "maximize", "relative_gap", "agree", "seconds"),
+    *("status", "objective", "value", "maximize", "relative_gap", "agree", "seconds", "message"),
 )
 
 # Two rows of one instance that cannot both be right, or a check that says so itself.
@@ -26,6 +26,10 @@ _DISAGREEING = """
 _CONFIRMED = """
     SELECT instance FROM rows GROUP BY instance HAVING MAX(agree) = 1
     OR COUNT(DISTINCT CASE WHEN status IN ('optimal', 'infeasible') THEN ran END) > 1
+"""
+_COMPLAINTS = """
+    SELECT DISTINCT problem || ' ' || status || ': ' || message
+    FROM rows WHERE status IN ('refused', 'crashed')
 """
 _GROUPS = """
     SELECT problem, method, formulation, COUNT(*), SUM(status IN ('optimal', 'infeasible')),
@@ -59,7 +63,8 @@ class Summary:
     """The experiment's rows in the `log`, of which `new` were added by this run.
 
     An instance counts as `agreed` if two ways prove the same of it and nothing contradicts them.
-    `disagreeing` holds the first few keys, as in the log's column "instance", of the `disagreed` ones.
+    `disagreeing` holds the first few keys, as in the log's column "instance", of the `disagreed` ones;
+    `complaints` says why the first few tasks were refused or crashed.
     """
 
     log: str
@@ -71,6 +76,7 @@ class Summary:
     agreed: int
     disagreed: int
     disagreeing: tuple[str, ...]
+    complaints: tuple[str, ...]
     groups: tuple[Group, ...]
 
     def __str__(self) -> str:
@@ -128,5 +134,6 @@ class Tally:
             agreed=count(f"{_CONFIRMED} EXCEPT {_DISAGREEING}"),
             disagreed=count(_DISAGREEING),
             disagreeing=tuple(key for (key,) in ask(f"{_DISAGREEING} LIMIT {MOST_EXAMPLES}")),
+            complaints=tuple(message for (message,) in ask(f"{_COMPLAINTS} LIMIT {MOST_EXAMPLES}")),
             groups=tuple(Group(*values) for values in ask(_GROUPS)),
         )

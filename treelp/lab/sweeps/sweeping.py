@@ -41,6 +41,8 @@ def sweep(
     progress
         Called after each task with (done, total).
     """
+    if not isinstance(experiment, str | PathLike):
+        raise InputError(f"expected the path of a TOML file, not {type(experiment).__name__}")
     plan = read_experiment(Path(experiment))
     path, total = plan.log if log is None else Path(log), len(plan)
     require_output(path, (), [experiment])

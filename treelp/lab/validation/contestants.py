@@ -50,6 +50,8 @@ class Reply(NamedTuple):
 
 
 def reply_of(function: Callable[[Problem], Any], problem: Problem) -> Reply:
+    if numeric_types := sys.modules.get("pyomo.common.numeric_types"):  # else it warns of our numbers
+        numeric_types.RegisterNumericType(Fraction)
     try:
         with redirect_stdout(sys.stderr):
             answer = function(problem)
@@ -163,6 +165,10 @@ class Program:
             words = tuple(shlex.split(command) if isinstance(command, str) else map(str, command))
         except ValueError as error:
             raise InputError(f"cannot split the command into words ({error}); check its quotes") from None
+        if words and Path(words[0]).is_file() and not shutil.which(words[0]):
+            raise InputError(
+                f"cannot run {words[0]}; write ./ before it and make it executable, or name its interpreter"
+            )
         if not words or not shutil.which(words[0]):
             raise InputError(
                 f"cannot run {shlex.join(words[:1])!r}: no such program; give its path, as in ./solver"

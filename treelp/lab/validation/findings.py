@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from treelp.core.data import json_ready
 from treelp.core.errors import counted
-from treelp.core.exact import number_text
 from treelp.core.problem import Problem
 from treelp.core.results import Result, stored_fields
 from treelp.formats.stored import field_lines, instance_json, instance_text
@@ -77,7 +76,7 @@ class Validation:
             f"{self.problem}: passed {counted(self.trials, 'trial')}{declined}; that is evidence, not proof"
         ]
         if self.worst_ratio is not None:
-            lines.append(f"worst ratio seen: {number_text(self.worst_ratio)} ({float(self.worst_ratio):.4g})")
+            lines.append(f"worst ratio seen: {float(self.worst_ratio):.6g}")
         if self.largest_gap is not None:
             lines.append(
                 f"the relaxation has no gap on {self.gap_free:,} of {self.relaxations:,}; "
