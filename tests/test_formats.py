@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
@@ -203,3 +204,8 @@ def test_public_newick_files(data, name):
 def test_the_rooted_layout_is_the_plain_one(data):
     plain, rooted = (tl.read("k-tree", data / "k-tree" / name, k=9) for name in ("g03.dat", "g03-rooted.dat"))
     assert (rooted.graph.node_count, undirected(rooted.graph)) == (50, undirected(plain.graph))
+
+
+def test_coordinates_are_taken_from_a_frame_by_name():
+    frame = pd.DataFrame({"y": [5], "name": ["well"], "x": [1]})
+    assert dict(tl.solve(tl.PlaneCenter(frame)).solution) == {"x": 1, "y": 5}

@@ -195,3 +195,23 @@ def test_a_wrong_optimum_of_highs_is_excused_only_past_the_stated_spread(monkeyp
 def test_a_wrong_algorithm_is_never_excused(alter):  # noqa: F811
     alter(methods=claiming(Outcome({"columns": (2,)})))
     assert tl.check(tl.SetCover([[1, 1, 1]], cost=[1, 2, 10**9])).agree is False
+
+
+@pytest.mark.parametrize("length", [10**20, 10**400])
+def test_a_model_that_highs_refuses_is_skipped(length):
+    report = tl.check(tl.PCenter(star(length, 1, 2), 1))
+    assert (report.objective, report.disagreements) == (length, ())
+    assert "cannot resolve" in report.skipped["ilp"]
+
+
+def test_solve_says_where_floats_end():
+    assert "may be wrong" in tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").notes[0]
+    with pytest.raises(tl.InputError, match="beyond 1e300"):
+        tl.solve(tl.TreeFacility(star(10**400, 1, 2), 2))
+
+
+def test_digits_that_highs_cannot_see_give_no_false_disagreement():
+    tiny = Fraction(1, 10**20)
+    problem = tl.EfficientPoints([(1 + tiny, 1 + 2 * tiny), (1 + 3 * tiny, 1)], point=(1 + 9 * tiny, 1))
+    report = tl.check(problem)
+    assert (report.objective, report.disagreements) == (12 * tiny, ())

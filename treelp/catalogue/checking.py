@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from treelp.catalogue.comparing import Comparison
+from treelp.catalogue.comparing import Comparison, beyond_solver
 from treelp.catalogue.entry import Formulation, Relaxation, Side, Theory
 from treelp.catalogue.formulations import choose_formulation, obstacle_to, solve_relaxation
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.solving import ILP, make_settings, run_ilp, run_method
 from treelp.core.data import FrozenMap
-from treelp.core.errors import LimitError, VerificationError
+from treelp.core.errors import InputError, LimitError, VerificationError
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.settings import Progress, Settings
@@ -116,6 +116,22 @@ class _Runs:
                 self.skipped[method.name] = obstacle or "too slow at this size"
 
     def run_solver(self, formulation: Formulation[Any], theory: Theory) -> None:
+        """On numbers beyond its reach, HiGHS may refuse the model or answer wrongly. It is then skipped."""
+        try:
+            self._run_solver_with_retry(formulation, theory)
+        except InputError:
+            if not self._excuse_solver(ILP, LP):
+                raise
+        if ILP in self.failures and self._excuse_solver(ILP):
+            del self.failures[ILP]
+
+    def _excuse_solver(self, *names: str) -> bool:
+        if excuse := beyond_solver(self.problem):
+            self.skipped.update({name: excuse for name in names if name not in self.results})
+            self.notes.append(f"{excuse}, so it confirms nothing")
+        return bool(excuse)
+
+    def _run_solver_with_retry(self, formulation: Formulation[Any], theory: Theory) -> None:
         before = len(self.failures) + len(self.compare(theory).disagreements)
         self._run_ilp_and_lp(formulation, presolve=True)
         if len(self.failures) + len(self.compare(theory).disagreements) > before and not self.interrupted:

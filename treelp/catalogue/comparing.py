@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 from treelp.catalogue.entry import Relaxation, Side, Theory
@@ -19,11 +20,13 @@ RESOLVED_SPREAD = 10**6
 
 
 def beyond_solver(problem: Problem) -> str | None:
-    """Why HiGHS's word is no evidence on this instance, if its numbers lie too far from each other or 1."""
-    sizes = {abs(number) for number in _numbers_in(problem.to_data()) if number}
-    if max(sizes | {1}) <= RESOLVED_SPREAD * min(sizes | {1}):
-        return None
-    return "HiGHS cannot resolve magnitudes so far apart (round or rescale the data)"
+    """Why HiGHS's word is no evidence on this instance, if its numbers are too far apart or too close."""
+    sizes = sorted({Fraction(1), *(abs(number) for number in _numbers_in(problem.to_data()) if number)})
+    if sizes[-1] > RESOLVED_SPREAD * sizes[0]:
+        return "HiGHS cannot resolve magnitudes so far apart (round or rescale the data)"
+    if any(larger - smaller < SOLVER_RESOLUTION * larger for smaller, larger in pairwise(sizes)):
+        return "HiGHS cannot resolve numbers that differ only past their ninth digit (round the data)"
+    return None
 
 
 def _numbers_in(data: Any) -> Iterator[Fraction]:

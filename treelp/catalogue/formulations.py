@@ -8,7 +8,7 @@ import numpy as np
 
 from treelp.catalogue.entry import Formulation, Relaxation
 from treelp.catalogue.registry import entry_of
-from treelp.core.errors import InputError, LimitError, VerificationError, unknown_choice
+from treelp.core.errors import InputError, LimitError, VerificationError, unknown_choice, within_floats
 from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.settings import Settings
@@ -23,6 +23,7 @@ MOST_NONZEROS = 30_000_000
 MOST_EXACT_NONZEROS = 50_000
 
 
+@within_floats()
 def formulate(problem: Problem, formulation: str | None = None) -> LinearModel:
     """The problem as a LinearModel with all its rows; by default the first formulation that fits."""
     return choose_formulation(problem, formulation, written_out=True).build(problem)
@@ -76,6 +77,7 @@ def solve_integer(problem: Problem, formulation: Formulation[Any], settings: Set
     )
 
 
+@within_floats()
 def solve_relaxation(problem: Problem, formulation: Formulation[Any], settings: Settings) -> Relaxation:
     if formulation.relax and settings.backend == "highs":
         return formulation.relax(problem, settings)

@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from treelp.catalogue.comparing import beyond_solver
 from treelp.catalogue.entry import Formulation, Method
 from treelp.catalogue.formulations import choose_formulation, solve_integer
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.verifying import confirm
-from treelp.core.errors import InputError, VerificationError, unknown_choice
+from treelp.core.errors import InputError, VerificationError, unknown_choice, within_floats
 from treelp.core.kernels import kernel_mode
 from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
@@ -73,7 +74,11 @@ def solve(
     chosen, notes = _choose_method(problem, method, settings)
     if chosen is None:
         written_out = settings.backend != "highs"
-        result = run_ilp(problem, choose_formulation(problem, formulation, written_out=written_out), settings)
+        model = choose_formulation(problem, formulation, written_out=written_out)
+        result = run_ilp(problem, model, settings)
+        # Our own branch-and-cut prunes on safe bounds, whatever the magnitudes.
+        if (written_out or not model.solve) and (doubt := beyond_solver(problem)):
+            notes = (*notes, f"{doubt}, so its claim may be wrong")
     elif arithmetic == "float":
         result = _run_in_floats(problem, chosen, settings)
     else:
@@ -141,6 +146,7 @@ def _choose_method(
     return chosen, tuple(f"the method {name} does not apply: {why}" for why, name in passed_over.items())
 
 
+@within_floats()
 def run_method(problem: Problem, method: Method[Any], settings: Settings, *, unaided: bool = False) -> Result:
     """With `unaided`, as in a check, even plain infeasibility is left for the method to find."""
     started = time.perf_counter()
@@ -166,6 +172,7 @@ def _run_in_floats(problem: Problem, method: Method[Any], settings: Settings) ->
     return run_method(problem, replace(method, run=run), settings)
 
 
+@within_floats()
 def run_ilp(
     problem: Problem, formulation: Formulation[Any], settings: Settings, *, unaided: bool = False
 ) -> Result:

@@ -10,7 +10,7 @@ import typer
 
 from treelp.cli import exits
 from treelp.cli.per_problem import add_per_problem
-from treelp.core.errors import TreelpError
+from treelp.core.errors import TreelpError, within_floats
 from treelp.views.terminal import console, say
 
 # Each is the function of that name in the module of that name; polytope is a group of its own.
@@ -73,7 +73,8 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot encode is no error
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        _app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="treelp")
+        with within_floats():
+            _app(sys.argv[1:] if arguments is None else arguments)(arguments, prog_name="treelp")
     except TreelpError as error:
         say(console(stderr=True), f"error: {error}", "red")
         sys.exit(error.exit_status)

@@ -1,6 +1,7 @@
 """The errors that treelp raises on purpose, each with its exit status."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
@@ -41,6 +42,15 @@ class StoppedError(TreelpError):
 
 class VerificationError(TreelpError):
     """A solution, certificate or claim is wrong. The message names what is violated."""
+
+
+@contextmanager
+def within_floats() -> Iterator[None]:
+    """For work that meets floats, if only as infinity, and so fails on numbers beyond their range."""
+    try:
+        yield
+    except OverflowError:
+        raise LimitError("numbers beyond 1e300 are too large for this method; rescale the data") from None
 
 
 def unknown_choice(kind: str, given: object, choices: Iterable[str]) -> InputError:

@@ -62,6 +62,12 @@ def _require_no_numbers(header: list[str], columns: list[list[Any]]) -> None:
             )
 
 
+def frame_named(frame: Any, names: Sequence[str]) -> list[list[Any]]:
+    """The columns of these names, in this order."""
+    header, columns = frame_columns(frame)
+    return [columns[_place(header, (name,))] for name in names]
+
+
 def frame_pairs(frame: Any, kind: str, name: str) -> list[tuple[Any, Any]]:
     """(label, value) from the column `kind`, or the index, and the column `name`."""
     header, columns = frame_columns(frame)

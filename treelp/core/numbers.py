@@ -10,7 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from treelp.core.arrays import Floats, Mask, Values, first_true, frozen
-from treelp.core.errors import Culprit, InputError
+from treelp.core.errors import Culprit, InputError, LimitError
 from treelp.core.exact import number_text, ratio_of
 from treelp.core.kernels import current_mode
 from treelp.core.limits import MOST_SCALING_BYTES
@@ -187,7 +187,7 @@ class Numbers(Sequence[Fraction]):
         if self.largest < 2**53 and self.scale < 2**53:
             values = self.scaled.astype(np.float64) / self.scale
         elif self.largest > self.scale * 10**300:
-            raise InputError("a number above 1e300 cannot be handed to the solver; rescale the data")
+            raise LimitError("a number above 1e300 is too large for floating point; rescale the data")
         else:
             values = np.array([value / self.scale for value in self.scaled.tolist()], np.float64)
         values[self.infinite] = np.inf

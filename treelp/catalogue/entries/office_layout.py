@@ -39,7 +39,7 @@ def _tables(_: OfficeLayout, solution: Data, __: Data) -> list[Table]:
 
 
 def _generate(size: int, rng: np.random.Generator, shape: str) -> OfficeLayout:
-    floor, count = random_floor(size, rng, shape), min(size, 2 + size // 10)
+    floor, count = random_floor(size, rng, shape), min(size, 2 + size // 10, 20)
     areas = 1 + rng.multinomial(size - count, np.ones(count) / count)
     costs = [
         (office, *cell, int(rng.integers(10))) for office in range(1, count + 1) for cell in grid_cells(floor)

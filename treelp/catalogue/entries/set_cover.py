@@ -118,7 +118,7 @@ ENTRY = Entry(
     instance=SetCover,
     summary="cheapest columns that cover every row of a 0/1 matrix",
     source="Kolen 1982, sections 2.1 and 2.2",
-    input="a 0/1 table, with or without labels, or an orlib or cmr-dense file",
+    input="a 0/1 table, with or without labels, or an orlib, cmr or Matrix Market file",
     options=(
         Option("costs", "A table column,cost, or one cost for each column in order.", "file"),
         Option("cost", "The cost of every column; 1 by default."),

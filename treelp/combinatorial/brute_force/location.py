@@ -180,7 +180,7 @@ def p_center(problem: PCenter) -> Outcome:
 
 def _radius(problem: PCenter, metric: Metric, weight: Sequence[Fraction], chosen: Sequence[Point]) -> Any:
     near = [metric.nearest(node, chosen) for node in metric.nodes]
-    worst = [w * d for w, d in zip(weight, near) if w]
+    worst = [d if d == inf else w * d for w, d in zip(weight, near) if w]
     for node, parent, length in metric.edges if problem.clients == "anywhere" else ():
         stops = [
             -near[node],

@@ -10,6 +10,7 @@ import numpy as np
 
 from treelp.core.errors import InputError, counted
 from treelp.core.exact import exact, number_text
+from treelp.core.frames import frame_named, is_frame
 from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.problem import Problem
@@ -23,8 +24,11 @@ class Coordinates:
 
     @classmethod
     def of(cls, rows: Any, names: Sequence[str], kind: str) -> "Coordinates":
+        columns: list[Any]
         if isinstance(rows, Coordinates):
             columns = list(rows.columns)
+        elif is_frame(rows):
+            columns = frame_named(rows, names)
         else:
             table = np.asarray(rows, None if isinstance(rows, np.ndarray) else object)
             columns = list(table.T) if table.ndim == 2 else []

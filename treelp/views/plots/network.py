@@ -189,7 +189,7 @@ class NetworkDrawing:
             return
         marked = [place for marks in self.scene.marks for place in marks.places]
         first = [self._node(place) for place in marked if not isinstance(place, Mapping)]
-        first = list(dict.fromkeys([*first, *values]))
+        first = list(dict.fromkeys([*first, *values, *map(self._node, selection.nodes)]))
         order = regions.spread_out(self.places, first[:: len(first) // MOST_NAMED + 1], MOST_NAMED // 2)
         labels = ((self.places[node], text(node)) for node in order)
         written = self.canvas.write_some(labels, MOST_NAMED, 7, fontsize=8, arrowprops=POINTER)
