@@ -13,10 +13,13 @@ import treelp as tl
 from tests.polytopes import complete, needs_ppl
 from tests.strategies import lists_of
 from treelp import polytope
-from treelp.core.polyhedra import Generators, Inequalities, primitive
+from treelp.core.expressions import parse_relation, relation_text
+from treelp.core.polyhedra import Generators, Inequalities, negated, primitive
 from treelp.formats import cdd, porta
 from treelp.formats.polyhedron_files import polyhedron_in, read_polyhedron
 from treelp.formats.text import TextFile
+from treelp.lab.polyhedra.names import Names
+from treelp.models.linear.lp_syntax import fault_in
 
 
 def parsed(text, name="file"):
@@ -160,3 +163,20 @@ def test_a_bad_file_is_explained(cli, name, text, message):
     run = cli(f"polytope facet {name} -i x1<=1", files={name: text})
     assert (run.status, message in run.err) == (2, True), run.err
     assert Path(name).read_text() == text
+
+
+PIECES = st.sampled_from(
+    ["x", "y[1]", "2", "1/3", "1e9", "1/0", ".", "+", "-", "*", "<=", ">=", "=", " ", "\n", ":", "("]
+)
+
+
+@given(st.lists(PIECES | st.text(max_size=2), max_size=12).map("".join))
+def test_any_typed_row_ends_in_a_result_or_our_error(text):
+    fault = fault_in(f"max\nx\nst\n{text}")
+    assert fault is None or 4 <= fault[0] <= 4 + text.count("\n")
+    with suppress(tl.InputError):
+        row, equation = parse_relation(text, 2, Names(["x", "y[1]"]).columns)
+        again, _ = parse_relation(
+            relation_text(["x", "y[1]"], row, equation=equation), 2, Names(["x", "y[1]"]).columns
+        )
+        assert again == row or (equation and again == negated(row))

@@ -135,7 +135,7 @@ def _generators_of(polyhedron: Any) -> list[tuple[Vector, ...]]:
     return [tuple(sorted(vectors)) for vectors in kinds.values()]
 
 
-# PPL sorts what it is given at once. Fed one by one in these orders, it was 10 to 400 times faster
+# PPL sorts what it is given at once. Fed one by one in these orders, it was 2 to 400 times faster
 # on k-trees.
 def _from_rows(given: Inequalities) -> Any:
     import ppl
