@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
@@ -94,7 +95,10 @@ class Worker:
         process = context.Process(target=_serve, args=(self._function, theirs, os.getpid()), daemon=True)
         # The workers of Dask are daemons, which may not have children for fear of orphans; ours leave none.
         multiprocessing.current_process().daemon = False
-        process.start()
+        with warnings.catch_warnings():
+            # BLAS always has threads, and restarts them after a fork; HiGHS's were ended above.
+            warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+            process.start()
         self._process = process
         theirs.close()
         self.pipe.recv()  # starting up does not count against a call's time
