@@ -280,3 +280,10 @@ def test_new_centres_space_evenly_between_two_existing_ones():
     path = [(0, 1, 14), (1, 2, 7), (2, 3, 3)]
     report = assert_cross_checks(tl.PCenter(path, 4, sites="anywhere", clients="anywhere", open=[0, 3]))
     assert [run.objective for run in report.runs] == [4, 4, 4]
+
+
+def test_a_free_site_that_is_open_gets_no_second_centre():
+    problem = tl.CenterCover(
+        [(0, 1, 7)], radius=[14, 78], cost=[1, 0], demand=[0, 1], limit=[2, 1], open=[0, 1]
+    )
+    assert assert_cross_checks(problem).objective == 1

@@ -44,7 +44,8 @@ class _Recursion:
         self.radius = ranges.radius + ranges.reach[np.argmax(is_site)]
         self.never = problem.cost.largest * len(self.nodes) + 1
         self.cost = problem.cost.exact_array(4 * self.never)[self.nodes]
-        self.cost[~is_site] = self.never
+        # A second centre beside an existing one serves nobody new, and may pass the limit.
+        self.cost[~is_site | problem.tree.mask_of(problem.open)[self.nodes]] = self.never
         self.starts, self.by_parent = group_by(self.parent + 1, len(self.nodes) + 1)
         self.tables: dict[int, _Table] = {}
         for node in reversed(range(len(self.nodes))):
