@@ -1,6 +1,7 @@
 """One instance: the code's reply against a proven optimum."""
 
 import time
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,12 +11,14 @@ from treelp.core.errors import InputError, VerificationError
 from treelp.core.exact import number_text
 from treelp.core.problem import Problem
 from treelp.core.results import Result
+from treelp.lab.cases import Case
 from treelp.lab.validation.contestants import Reply
 from treelp.lab.validation.findings import Counterexample, Kind
 from treelp.lab.workers import CrashedError, HungError, Worker
 
 
 class Trial(NamedTuple):
+    case: Case
     reference: Result
     reply: Reply
     failure: Counterexample | None = None
@@ -26,18 +29,29 @@ class Judge:
         self._worker, self._ratio, self._keeps_infeasible = worker, ratio, keeps_infeasible
         self.slowest = 0.0  # of the calls that returned
 
-    def trial(self, problem: Problem, timeout: float) -> Trial | None:
-        """None for an instance that is no part of the test."""
+    def trials(self, cases: Iterable[Case], timeout: float) -> Iterator[Trial]:
+        """Of the cases that are part of the test. The next is solved while the code works on this one."""
+        solved = ((case, reference) for case in cases if (reference := self._reference(case.problem)))
+        ahead = next(solved, None)
+        while current := ahead:
+            started = time.perf_counter()
+            self._worker.send(current[0].problem)
+            ahead = next(solved, None)
+            yield self._judged(*current, started, timeout)
+
+    def _reference(self, problem: Problem) -> Result | None:
         reference = solve(problem)
         if reference.stopped:  # a search keeps Ctrl-C to itself
             raise KeyboardInterrupt
-        if reference.status != "optimal" and not (
+        counts = reference.status == "optimal" or (
             reference.status == "infeasible" and self._keeps_infeasible
-        ):
-            return None
-        started, reply = time.perf_counter(), Reply()
+        )
+        return reference if counts else None
+
+    def _judged(self, case: Case, reference: Result, started: float, timeout: float) -> Trial:
+        problem, reply = case.problem, Reply()
         try:
-            reply = self._worker.call(problem, timeout=timeout)
+            reply = self._worker.receive(timeout)
             self.slowest = max(self.slowest, time.perf_counter() - started)
             reply = _evaluated(problem, reply)
             fault = None if reply.declined else self._fault(problem, reply, reference.objective)
@@ -49,7 +63,9 @@ class Judge:
             fault = "infeasible solution", str(error)
         except _MisstatedError as error:
             fault = "wrong value", str(error)
-        return Trial(reference, reply, fault and Counterexample(*fault, problem, reply.value, reference))
+        return Trial(
+            case, reference, reply, fault and Counterexample(*fault, problem, reply.value, reference)
+        )
 
     def _fault(self, problem: Problem, reply: Reply, optimum: Fraction | None) -> tuple[Kind, str] | None:
         if reply.exception:

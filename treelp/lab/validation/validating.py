@@ -76,13 +76,13 @@ def validate(
     found = Validation(problem, True, 0, 0, seed)
     with Worker(partial(reply_of, _contestant(function, command))) as worker:
         judge = Judge(worker, guarantee, cases.keeps_infeasible or instances is not None)
-        for case in series if instances is None else _given(problem, instances):
-            if (trial := judge.trial(case.problem, seconds)) is None:
-                continue
-            found = _counting(found, case.problem, trial, approximate=guarantee is not None)
+        for trial in judge.trials(series if instances is None else _given(problem, instances), seconds):
+            found = _counting(found, trial, approximate=guarantee is not None)
             if trial.failure:
                 return replace(
-                    found, passed=False, counterexample=_shrunk(cases, case, trial.failure, judge, seconds)
+                    found,
+                    passed=False,
+                    counterexample=_shrunk(cases, trial.case, trial.failure, judge, seconds),
                 )
             if progress:
                 progress(found.trials)
@@ -117,10 +117,10 @@ def _given(name: str, instances: Iterable[Problem]) -> Iterator[Case]:
         yield Case(instance, None)
 
 
-def _counting(found: Validation, problem: Problem, trial: Trial, *, approximate: bool) -> Validation:
+def _counting(found: Validation, trial: Trial, *, approximate: bool) -> Validation:
     if trial.reply.declined:
         return replace(found, declined=found.declined + 1)
-    found = replace(found, trials=found.trials + 1)
+    found, problem = replace(found, trials=found.trials + 1), trial.case.problem
     value, bound, optimum = trial.reply.value, trial.reply.lp_bound, trial.reference.objective
     if approximate and value is not None and optimum and optimum > 0:
         sign = -1 if problem.maximize else 1
@@ -140,7 +140,7 @@ def _shrunk(
     """Shrinking waits less for a hang than the user allows, so its result is tried again in full."""
 
     def failure_on(problem: Problem, seconds: float) -> Counterexample | None:
-        trial = judge.trial(problem, seconds)
+        trial = next(judge.trials([Case(problem, None)], seconds), None)
         return trial.failure if trial and trial.failure and trial.failure.kind == failure.kind else None
 
     patience = min(timeout, max(0.1, 3 * judge.slowest)) if failure.kind == "hang" else timeout
