@@ -25,6 +25,7 @@ from treelp.lab.cases import Cases
 from treelp.lab.polyhedra.answers import relative_gap
 from treelp.lab.sweeps.experiment import CHECK, DEFAULT, Task
 from treelp.lab.workers import CrashedError, HungError, Worker
+from treelp.models.linear.highs_backend import keep_to_one_thread
 
 Row = dict[str, Any]
 OUTCOME_FIELDS = (
@@ -77,6 +78,7 @@ def load_file(task: Task, folder: Path) -> Problem | InputError:
 
 
 def run_job(job: Job) -> Row:
+    keep_to_one_thread()  # the other cores have workers of their own
     started = time.perf_counter()
     try:
         problem = _instance(job)

@@ -1,5 +1,6 @@
 """HiGHS through highspy. The other back ends run HiGHS with the same options and callbacks."""
 
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +29,14 @@ def quiet_highs() -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     return highs
+
+
+@cache
+def keep_to_one_thread() -> None:
+    """In a process that has not run HiGHS yet: its first run sizes the pool of threads for all."""
+    highs = quiet_highs()
+    highs.setOptionValue("threads", 1)
+    highs.run()
 
 
 def load(model: "LinearModel") -> Any:
