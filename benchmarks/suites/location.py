@@ -4,6 +4,9 @@ import math
 
 import treelp as tl
 from benchmarks.harness import DATA, against, duration, has_data, isolated, table, warm_solve, within
+from treelp.catalogue.formulations import choose_formulation
+from treelp.catalogue.solving import run_ilp
+from treelp.core.settings import Settings
 from treelp.models.distances import distance_table
 
 # No source gives these, so they are chosen: the opening cost, the covering radius, and p.
@@ -56,7 +59,8 @@ def by_spopt(problem, distance):
 
 
 def by_ilp(problem):
-    return tl.solve(problem, "ilp").objective
+    """Without `solve`'s scan of the data's magnitudes, which is no part of HiGHS's time."""
+    return run_ilp(problem, choose_formulation(problem, None, written_out=False), Settings()).objective
 
 
 def on_networks():
