@@ -15,7 +15,7 @@ from treelp.core.kernels import kernel_mode
 from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Result
-from treelp.core.settings import Progress, Settings, deadline_in
+from treelp.core.settings import Progress, Settings, deadline_in, given_options
 from treelp.core.trace import Steps, recording
 from treelp.models.linear.model import BACKENDS
 
@@ -103,7 +103,7 @@ def make_settings(
             raise InputError(f"{problem.name} has no option {name!r}{takes}")
     if backend is not None and backend not in BACKENDS:
         raise unknown_choice("back end", backend, BACKENDS)
-    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    given = given_options(options)
     return Settings(
         deadline_in(time_limit), backend or "highs", progress=progress, options=given, explain=explain
     )

@@ -90,7 +90,7 @@ def _complete_graph(count: int) -> TextFile:
 
 
 class ProblemGroup(TyperGroup):
-    """A subcommand for each problem, built when it is named."""
+    """A subcommand for each problem, built when it is named. `--example NAME` may stand for the problem."""
 
     verb: ClassVar[Callable[..., None]]
 
@@ -99,10 +99,6 @@ class ProblemGroup(TyperGroup):
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         return _command(entry_named(cmd_name), type(self).verb)
-
-
-class ExampleGroup(ProblemGroup):
-    """`--example NAME` may stand for the problem too."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         words = [
@@ -124,7 +120,7 @@ class ExampleGroup(ProblemGroup):
 def add_per_problem(
     app: typer.Typer,
     verb: Callable[..., None],
-    kind: type[ProblemGroup] = ExampleGroup,
+    kind: type[ProblemGroup] = ProblemGroup,
     usage: str = "PROBLEM FILE [OPTIONS]",
 ) -> None:
     """Add `verb(request, ...)` under its own name."""

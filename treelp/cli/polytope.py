@@ -12,9 +12,9 @@ from treelp import polytope
 from treelp.catalogue.registry import problems
 from treelp.cli import exits
 from treelp.cli.per_problem import (
-    ExampleGroup,
     FormulationName,
     Json,
+    ProblemGroup,
     Request,
     add_per_problem,
     command_of,
@@ -178,7 +178,7 @@ def _giving(
     return give
 
 
-class _FileGroup(ExampleGroup):
+class _FileGroup(ProblemGroup):
     """Takes a model's file in place of a problem and its input."""
 
     def list_commands(self, ctx: Any) -> list[str]:

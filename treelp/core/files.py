@@ -32,6 +32,11 @@ def require_output(path: Path, suffixes: Sequence[str], inputs: Iterable[str | P
             raise InputError(f"{path} is an input of this command; choose another name for the output")
 
 
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft path of the same name, which takes the place of `path` if the block ends well."""

@@ -77,6 +77,11 @@ class Result(_OfAnInstance):
         return stored_fields(self)
 
 
+def way_name(method: str, formulation: str | None) -> str:
+    """`ilp (strong)`, as tables and logs name a run."""
+    return f"{method} ({formulation})" if formulation else method
+
+
 class Claim(NamedTuple):
     """A statement of the theory that a check put to the test."""
 

@@ -54,6 +54,11 @@ class Deadline:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def given_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that were left out, which arrive as None or as a flag that is off."""
+    return {name: value for name, value in options.items() if value is not None and value is not False}
+
+
 def deadline_in(time_limit: Any) -> Deadline:
     """From the time limit as a user gives it."""
     seconds = None if time_limit in (None, math.inf) else exact(time_limit, "the time limit")

@@ -8,6 +8,7 @@ from treelp.catalogue.entry import Entry
 from treelp.catalogue.registry import entry_named
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.problem import Problem
+from treelp.core.settings import given_options
 from treelp.formats.contents import Locator, located
 from treelp.formats.json_objects import json_object
 from treelp.formats.node_link import is_node_link
@@ -39,7 +40,7 @@ def load(
         if name not in declared:
             known = [*declared, *(option.name for option in READING_OPTIONS)]
             raise unknown_choice(f"{entry.name} option", name, known)
-    given = _given(options)
+    given = given_options(options)
     if holds_instance(file, format_name):
         _require_fields(entry, given)
         if file.reading.columns or file.reading.duplicates:
@@ -54,15 +55,11 @@ def load(
     return problem, source.locators
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None and value is not False}
-
-
 def changed(entry: Entry[Any], problem: Problem, options: Mapping[str, Any]) -> Problem:
     """A built-in instance, with the options that name its fields."""
     for name in options.keys() - {option.name for option in entry.options}:
         raise unknown_choice(f"{entry.name} option", name, [option.name for option in entry.options])
-    _require_fields(entry, given := _given(options))
+    _require_fields(entry, given := given_options(options))
     return replace(problem, **given)
 
 

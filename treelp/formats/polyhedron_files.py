@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from treelp.core.files import replacing, require_writable
+from treelp.core.files import require_writable, write_text
 from treelp.core.polyhedra import Generators, Inequalities
 from treelp.formats import cdd, porta
 from treelp.formats.text import TextFile
@@ -36,5 +36,4 @@ def write_polyhedron(description: Inequalities | Generators, path: Path) -> None
     else:
         require_writable(path, list(GENERATOR_WRITERS))
         text = GENERATOR_WRITERS[path.suffix.lower()](description)
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="ascii")
+    write_text(path, text)

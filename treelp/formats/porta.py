@@ -7,7 +7,7 @@ from functools import partial
 from treelp.core.errors import InputError
 from treelp.core.exact import exact
 from treelp.core.expressions import parse_relation
-from treelp.core.polyhedra import Generators, Inequalities, Vector, coordinates, primitive
+from treelp.core.polyhedra import Generators, Inequalities, Vector, coordinates, negated, primitive
 from treelp.formats.polyhedra import MOST_ENTRIES, MOST_VARIABLES, legend_lines, variables_in
 from treelp.formats.text import TextFile, log
 from treelp.formats.tokens import integers_on_line, is_integer_in
@@ -107,7 +107,7 @@ def poi_text(generators: Generators) -> str:
     rays = [
         *generators.rays,
         *generators.lines,
-        *(tuple(-value for value in line) for line in generators.lines),
+        *map(negated, generators.lines),
     ]
     lines = []
     for name, vectors in zip(_GENERATORS, (generators.points, rays)):

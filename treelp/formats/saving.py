@@ -12,7 +12,7 @@ from typing import Any
 from treelp.catalogue.entry import Table
 from treelp.core.errors import InputError
 from treelp.core.exact import is_number, number_text
-from treelp.core.files import replacing
+from treelp.core.files import write_text
 from treelp.core.points import point_text
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
@@ -27,7 +27,7 @@ def save(item: Problem | Result | Report, path: str | PathLike[str]) -> None:
 
 
 def save_json(stored: dict[str, Any], path: Path) -> None:
-    _write(path, json_text(stored))
+    write_text(path, json_text(stored))
 
 
 def json_text(stored: dict[str, Any]) -> str:
@@ -40,7 +40,7 @@ def save_table(table: Table, path: Path) -> None:
     text = io.StringIO()
     rows = ([inert(cell_text(cell)) for cell in row] for row in table.rows)
     csv.writer(text, lineterminator="\n").writerows([table.columns, *rows])
-    _write(path, text.getvalue())
+    write_text(path, text.getvalue())
 
 
 def cell_text(cell: Any) -> str:
@@ -57,8 +57,3 @@ def cell_text(cell: Any) -> str:
 def inert(text: str) -> str:
     """A spreadsheet would run a label that starts like a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) and not is_number(text) else text
-
-
-def _write(path: Path, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8")

@@ -9,7 +9,7 @@ from treelp.catalogue.checking import LP
 from treelp.catalogue.registry import entry_of
 from treelp.core.errors import counted
 from treelp.core.problem import Problem
-from treelp.core.results import Report, Result
+from treelp.core.results import Report, Result, way_name
 from treelp.views.terminal import figure, grid, say, seconds, sentence, show_table, text
 
 RUN_COLUMNS = ("method", "status", "value", "time", "proof")
@@ -27,7 +27,7 @@ def heading(out: Console, problem: Problem) -> None:
 
 
 def _method(result: Result) -> str:
-    return result.method if result.formulation is None else f"{result.method} ({result.formulation})"
+    return way_name(result.method, result.formulation)
 
 
 def facts_of(result: Result) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 
-from treelp.core.results import Report, Result
+from treelp.core.results import Report, Result, way_name
 from treelp.core.trace import Steps, step_text
 from treelp.views.terminal import MOST_ROWS, grid, say
 
@@ -16,7 +16,7 @@ def traces(item: Result | Report) -> Iterator[tuple[str, Sequence[Steps]]]:
     """The name and the tables of each side that has steps."""
     for run in item.runs if isinstance(item, Report) else [item]:
         if run.steps:
-            yield run.method + (f" ({run.formulation})" if run.formulation else ""), run.steps
+            yield way_name(run.method, run.formulation), run.steps
     if isinstance(item, Report) and item.steps:
         yield f"lp ({item.formulation})", item.steps
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from rich.console import Console
 
+from treelp.core.results import way_name
 from treelp.lab.sweeps.summary import Group, Summary
 from treelp.views.progress import status_line
 from treelp.views.terminal import console, grid, say, seconds
@@ -47,7 +48,7 @@ def show_summary(out: Console, summary: Summary) -> None:
 def _cells(group: Group) -> tuple[str, ...]:
     return (
         group.problem,
-        f"{group.method} ({group.formulation})" if group.formulation else group.method,
+        way_name(group.method, group.formulation),
         f"{group.tasks:,}",
         f"{group.proven:,}",
         f"{group.gaps:,}" if group.relaxations else "-",

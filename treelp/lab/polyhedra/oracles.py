@@ -98,5 +98,5 @@ def _checked(model: LinearModel, point: Vector) -> Vector:
     return point
 
 
-def any_point(oracle: Oracle, variables: Sequence[str], face: Vector | None = None) -> Vector | None:
-    return oracle.lowest((0,) * (len(variables) + 1), face)
+def any_point(oracle: Oracle, variables: Sequence[str]) -> Vector | None:
+    return oracle.lowest((0,) * (len(variables) + 1))

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from treelp.core.files import replacing, require_writable
+from treelp.core.files import require_writable, write_text
 from treelp.core.settings import deadline_in
 from treelp.formats.polyhedron_files import INEQUALITY_WRITERS, write_polyhedron
 from treelp.lab.polyhedra.answers import Hull, Vertices
@@ -37,6 +37,5 @@ def write(
     if path.suffix.lower() != ".vipr":
         return write_polyhedron(inequalities_of(subject.model), path)
     text = proof_text(subject.model, deadline_in(time_limit))
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="ascii")
+    write_text(path, text)
     return None

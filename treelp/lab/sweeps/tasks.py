@@ -18,7 +18,7 @@ from treelp.core.choices import Plan
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.errors import InputError
 from treelp.core.problem import Problem
-from treelp.core.results import Result
+from treelp.core.results import Result, way_name
 from treelp.core.settings import Deadline, Settings
 from treelp.formats.loading import changed, read
 from treelp.lab.cases import Cases
@@ -130,7 +130,7 @@ def _outcome(result: Result) -> Row:
 
 
 def _way(result: Result) -> str:
-    return f"{result.method} ({result.formulation})" if result.formulation else result.method
+    return way_name(result.method, result.formulation)
 
 
 def _solved(problem: Problem, task: Task, deadline: Deadline) -> Row:

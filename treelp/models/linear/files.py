@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from treelp.core.errors import InputError
-from treelp.core.files import replacing, require_writable
+from treelp.core.files import replacing, require_writable, write_text
 from treelp.models.linear import highs_backend, latex
 from treelp.models.linear.blocks import portable_names
 from treelp.models.linear.foreign import ForeignRow, ForeignVariable, fill
@@ -25,8 +25,7 @@ def write(model: "LinearModel", path: Path) -> None:
 
 def _write_latex(model: "LinearModel", path: Path) -> None:
     writer = latex.writer_of(model)
-    with replacing(path) as draft:
-        draft.write_text(latex.document(model.name, writer), encoding="utf-8")
+    write_text(path, latex.document(model.name, writer))
     if not writer.whole:
         logging.getLogger("treelp").warning(
             "the model is too large to print whole, so %s shortens each block; .lp and .mps hold it all", path

@@ -10,7 +10,7 @@ from treelp.catalogue.formulations import obstacle_to
 from treelp.catalogue.illustrating import Panel, Sheet, best_run, instance_of, sheet_of
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.tabulating import FormulationRow
-from treelp.core.files import replacing
+from treelp.core.files import write_text
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.formats.saving import json_text
@@ -142,5 +142,4 @@ def _write(problem: Problem, sections: Mapping[str, Html], path: Path) -> None:
         tag("script", Html(SCRIPT)),
         class_="treelp",
     )
-    with replacing(path) as draft:
-        draft.write_text(f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n", encoding="utf-8")
+    write_text(path, f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n")
