@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from treelp.catalogue.comparing import beyond_solver
+from treelp.catalogue.confirming import confirm
 from treelp.catalogue.entry import Formulation, Method
 from treelp.catalogue.formulations import choose_formulation, solve_integer
 from treelp.catalogue.registry import entry_of
-from treelp.catalogue.verifying import confirm
 from treelp.core.errors import InputError, VerificationError, unknown_choice, within_floats
 from treelp.core.kernels import kernel_mode
 from treelp.core.outcome import Outcome

@@ -1,0 +1,81 @@
+"""Rechecking a method's claim in exact arithmetic."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from treelp.catalogue.registry import entry_of
+from treelp.core.errors import VerificationError
+from treelp.core.exact import number_text
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problem import Problem
+from treelp.core.results import Verdict
+
+
+def examine(
+    problem: Problem,
+    solution: Data | None,
+    objective: Fraction | None,
+    certificate: Data | None,
+    infeasible: bool,
+) -> Verdict:
+    """What the checker alone can establish."""
+    checker = entry_of(problem).checker
+    if infeasible:
+        if solution is not None:
+            raise VerificationError("the status is infeasible, but there is a solution")
+        if certificate is None or checker.refute is None:
+            return Verdict(problem.name, "unknown", None, None)
+        checker.refute(problem, certificate)
+        return Verdict(problem.name, "infeasible", None, None)
+    if certificate is not None and checker.certify is None:
+        raise VerificationError(f"{problem.name} has no certificate of optimality; leave it out")
+    bound = None if certificate is None or checker.certify is None else checker.certify(problem, certificate)
+    if solution is None:
+        return Verdict(problem.name, "unknown", None, bound)
+    value = checker.evaluate(problem, solution)
+    if objective is not None and objective != value:
+        raise VerificationError(
+            f"the objective is given as {number_text(objective)}, but the solution's is {number_text(value)}"
+        )
+    if bound is not None:
+        require_bound(problem, bound, value)
+    return Verdict(problem.name, "optimal" if bound == value else "feasible", value, bound)
+
+
+def confirm(problem: Problem, outcome: Outcome) -> Outcome:
+    """The outcome with the checker's objective, and with no claim beyond what was proven."""
+    infeasible = outcome.status == "infeasible"
+    verdict = examine(problem, outcome.solution, outcome.objective, outcome.certificate, infeasible)
+    if verdict.status in ("optimal", "infeasible"):
+        value = verdict.objective
+        return replace(
+            outcome, status=verdict.status, objective=value, bound=value, proof="certificate", stopped=False
+        )
+    if verdict.objective is None:
+        return outcome
+    if outcome.status == "optimal":
+        _require_solver_value(outcome.solver_objective, verdict.objective)
+        return replace(outcome, objective=verdict.objective, bound=verdict.objective)
+    bounds = [bound for bound in (outcome.bound, verdict.bound) if bound is not None]
+    bound = (min if problem.maximize else max)(bounds, default=None)
+    if bound is not None and outcome.stopped:  # HiGHS's bound may pass its own incumbent by a rounding
+        bound = (max if problem.maximize else min)(bound, verdict.objective)
+    if bound is not None:
+        require_bound(problem, bound, verdict.objective)
+    return replace(outcome, objective=verdict.objective, bound=bound)
+
+
+def require_bound(problem: Problem, bound: Fraction, objective: Fraction) -> None:
+    if objective > bound if problem.maximize else objective < bound:
+        raise VerificationError(
+            f"the bound {number_text(bound)} is beaten by the solution itself, at {number_text(objective)}"
+        )
+
+
+def _require_solver_value(reported: float | None, objective: Fraction) -> None:
+    # HiGHS proved its own figure optimal, so the solution inherits that only if it attains the figure.
+    if reported is not None and not math.isclose(reported, objective, rel_tol=1e-6, abs_tol=1e-6):
+        raise VerificationError(
+            f"HiGHS reports {reported:.12g} for a solution worth {number_text(objective)}"
+        )
