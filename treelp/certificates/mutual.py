@@ -152,7 +152,7 @@ def _chain(problem: MutualCenter | PlaneMutual, certificate: Data) -> tuple[Frac
         return (
             distances_from(problem.tree, first) if problem.is_tree else _shortest_ways(problem.graph, first)
         )[last], values
-    return sum(abs(column[first] - column[last]) for column in problem.columns), values
+    return sum((abs(column[first] - column[last]) for column in problem.columns), Fraction(0)), values
 
 
 def certify_center(problem: MutualCenter | PlaneMutual, certificate: Data) -> Fraction:

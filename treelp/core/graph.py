@@ -215,7 +215,8 @@ class Graph:
         if given is None and name in self.attributes:
             given = name
         if isinstance(given, str) and given in self.attributes:
-            return self.nodes.numbers(self.attributes[given], given, **{**rules, "default": None})
+            rules["default"] = None
+            return self.nodes.numbers(self.attributes[given], given, **rules)
         if isinstance(given, str) and given.isidentifier() and self.attributes and not is_number(given):
             raise InputError(f"no node has the attribute {given!r}; they have {listing(self.attributes)}")
         return self.nodes.numbers(given, name, **rules)

@@ -19,9 +19,10 @@ class Rows(NamedTuple):
         """From terms (rows, columns, coefficients), as `LinearModel.add_rows` takes them."""
         from scipy.sparse import csr_array
 
+        nothing: Any = [], [], []
         parts = [
             np.broadcast_arrays(*(np.atleast_1d(np.asarray(a, np.int64)) for a in term))
-            for term in [([], [], []), *terms]
+            for term in [nothing, *terms]
         ]
         rows, columns, values = (np.concatenate(arrays) for arrays in zip(*parts))
         matrix = csr_array((values, (rows, columns)), shape=(len(limit), width))

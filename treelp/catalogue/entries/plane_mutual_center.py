@@ -9,7 +9,7 @@ from treelp.combinatorial.mutual_center import separation
 from treelp.combinatorial.plane_mutual import by_lines
 from treelp.core.problems.plane_mutual import PlaneMutualCenter
 
-ENTRY = Entry(
+ENTRY: Entry[PlaneMutualCenter] = Entry(
     instance=PlaneMutualCenter,
     summary="communicating facilities in the plane, for the least largest weighted distance",
     source="Kolen 1982, section 6.1",
