@@ -34,6 +34,11 @@ class Outcome:
     culprit: Culprit | None = None
 
     @classmethod
+    def stopped_at(cls, solution: Data | None = None, bound: Fraction | None = None) -> "Outcome":
+        status: Status = "unknown" if solution is None else "feasible"
+        return cls(solution, status=status, proof="none", bound=bound, stopped=True)
+
+    @classmethod
     def infeasible(
         cls, reason: str, certificate: Data | None = None, culprit: Culprit | None = None
     ) -> "Outcome":

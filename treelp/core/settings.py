@@ -1,13 +1,9 @@
 """What a method is told besides its instance: the time left, and the user's choices."""
 
-import logging
 import math
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from treelp.core.errors import InputError
@@ -21,37 +17,21 @@ class Deadline:
         self.seconds = math.inf if seconds is None else seconds
         self._end = time.perf_counter() + self.seconds
         self.interrupted = False
+        self._outer: Deadline | None = None
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self._end - time.perf_counter())
+        own = 0.0 if self.interrupted else max(0.0, self._end - time.perf_counter())
+        return min(own, self._outer.remaining) if self._outer else own
 
     @property
     def passed(self) -> bool:
         return self.remaining == 0.0
 
     def at_most(self, seconds: float) -> "Deadline":
-        return Deadline(min(seconds, self.remaining))
-
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
-        """Within the block the first Ctrl-C ends the time, and a second one raises as usual."""
-        if threading.current_thread() is not threading.main_thread() or (
-            signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-        ):
-            yield
-            return
-
-        def interrupt(*_: Any) -> None:
-            self.interrupted = True
-            logging.getLogger("treelp").info("stopping, as soon as the solver looks up")
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        inner = Deadline(seconds)
+        inner._outer = self
+        return inner
 
 
 def given_options(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -83,3 +63,11 @@ class Settings:
     progress: Callable[[Progress], None] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # those that the problem's entry declares
     explain: bool = False  # whether the result should carry the method's steps
+    # In a check, the other sides judge a claim of HiGHS, and no side gets help from another.
+    in_check: bool = False
+    # Takes a function that gives the best answer so far. It is called if the method has to be abandoned.
+    keep: Callable[[Callable[[], Any]], None] = field(default=lambda _: None)
+
+    def keeping(self, convert: Callable[[Any], Any]) -> "Settings":
+        """For a subroutine, whose answers `convert` makes into the caller's."""
+        return replace(self, keep=lambda best: self.keep(lambda: convert(best())))
