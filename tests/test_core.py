@@ -1,5 +1,4 @@
 import math
-import signal
 import subprocess
 import sys
 from fractions import Fraction
@@ -12,7 +11,6 @@ from hypothesis import strategies as st
 
 import treelp as tl
 from tests import strategies
-from treelp.core import kernels
 from treelp.core.exact import exact, number_text
 from treelp.core.files import replacing
 from treelp.core.numbers import Numbers
@@ -110,19 +108,3 @@ def test_small_instances_load_no_heavy_library():
         "print(sorted({'numba', 'pyomo', 'pulp', 'matplotlib'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "[]\n"
-
-
-def test_ctrl_c_waits_for_the_compiler():
-    before, finished = signal.signal(signal.SIGINT, signal.default_int_handler), []
-
-    def compile_and_press():
-        with kernels._uninterrupted():
-            signal.raise_signal(signal.SIGINT)
-            finished.append(True)
-
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            compile_and_press()
-    finally:
-        signal.signal(signal.SIGINT, before)
-    assert finished

@@ -1,43 +1,51 @@
 """Hot loops, written once: compiled by Numba on large input and run as plain Python otherwise.
 
 A kernel is a function over arrays and scalars, marked `@kernel` and called through `run`. It may call
-other kernels directly. It makes its value arrays with the dtype of an input (`np.zeros(n, cost.dtype)`)
-and wraps a count in `int()` before multiplying it by a value, so that the same source is exact on
-int64 and on Python integers. Numba's cache notices edits to a kernel's own file only: after changing
-a kernel that another file calls, delete the `__pycache__` folders.
+other kernels directly. The same source is exact on int64, on the integers of `wide` and on Python's, if it
+
+- makes its value arrays with the dtype of an input (`np.zeros(n, cost.dtype)`),
+- computes with values one at a time, not with whole arrays of them,
+- wraps a count in `int()` before multiplying it by a value, and
+- annotates a parameter as `int` only if it is a count, and as `Any` if it is a value.
+
+A kernel that can take long leaves its outer loop if `stopping()`; `run` then discards what it returns.
+Numba's cache notices edits to a kernel's own file only: after changing a kernel that another file calls,
+delete the `__pycache__` folders.
 """
 
 import logging
 import os
-import signal
-import threading
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from treelp.core.errors import unknown_choice
+from treelp.core.stopping import checkpoint, stoppable, time_left
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Returned = TypeVar("Returned")
 
-# Loading Numba and a cached kernel costs about as much as this many interpreted steps.
-COMPILE_WORK = 1_000_000
+WIDTHS = (128, 192, 256, 512)
+# In interpreted steps, of which a second has some three million: the job that pays for loading Numba, the job
+# that pays for compiling, and the share of it that a kernel must have to be compiled too.
+LOAD_WORK, COMPILE_WORK, KERNEL_WORK = 1_000_000, 8_000_000, 100_000
 # Calls below this size are not counted, so any number of small instances leaves Numba unloaded.
 SMALL_WORK = 2_000
-# Loading from the cache takes less than this.
-QUIET_SECONDS = 2.0
+# With less time left than this, a kernel is compiled only if it alone would take longer without.
+HURRIED_SECONDS = 30
 
-# "big" takes the path of totals beyond int64, and "float" is the user's `--arithmetic float`.
-MODES = ("auto", "compiled", "plain", "big", "float")
+# "big" interprets on Python integers, and "wide" compiles at the greatest width, whatever the numbers.
+# "float" is the user's `--arithmetic float`.
+MODES = ("auto", "compiled", "plain", "big", "wide", "float")
 _mode: ContextVar[str] = ContextVar("mode", default=os.environ.get("TREELP_KERNELS") or "auto")
-
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
-_compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
-_interpreted_work: Counter[Callable[..., Any]] = Counter()
 
 
 def kernel(function: Function) -> Function:
@@ -55,17 +63,28 @@ def inner_kernel(function: Function) -> Function:
     return function
 
 
-def run(function: Callable[..., Returned], *arguments: Any, work: int) -> Returned:
-    """Call a kernel, compiled where that pays. `work` estimates the steps of its inner loops."""
-    on_python_integers = any(isinstance(a, np.ndarray) and a.dtype == object for a in arguments)
-    if on_python_integers or not _worth_compiling(function, work):
-        return function(*arguments)
-    # Numba compiles once for each mix of read-only and writable arrays, which takes seconds.
-    writable = tuple(map(_writable, arguments))
-    if function not in _compiled:
-        with _uninterrupted():
-            _compiled[function] = _compile(function, writable)
-    return _compiled[function](*writable)
+def run(function: Callable[..., Returned], *arguments: Any, work: int, bound: int | None = None) -> Returned:
+    """Call a kernel, compiled where that pays. `work` estimates the steps of its inner loops.
+
+    `bound` is one on every magnitude that the kernel reaches. It sets the width for arrays of Python
+    integers; without it, or beyond the widest type, those are interpreted.
+    """
+    checkpoint()
+    kinds = {argument.dtype.kind for argument in arguments if isinstance(argument, np.ndarray)}
+    bits = _width(bound) if "O" in kinds else 64
+    name = f"{function.__name__}_{'float' if 'f' in kinds and bits == 64 else bits}"
+    if bits and _planner.compiles(function, name, work):
+        # Off the main thread, Ctrl-C can neither be lost in the compiler nor crash Numba's return.
+        returned = stoppable(partial(_run_compiled, function, name, arguments, bits))
+    else:
+        returned = function(*arguments)
+    checkpoint()
+    return returned
+
+
+def expect(work: int) -> None:
+    """Announce a job of many calls, so that its first kernels are not interpreted in vain."""
+    _planner.expected = max(_planner.expected, work)
 
 
 def current_mode() -> str:
@@ -85,19 +104,84 @@ def kernel_mode(mode: str) -> Iterator[None]:
         _mode.reset(token)
 
 
-def _worth_compiling(function: Callable[..., Any], work: int) -> bool:
-    mode = current_mode()
-    if mode not in ("auto", "float"):
-        return mode == "compiled"
-    if work < SMALL_WORK:
+class _Planner:
+    """Whether to compile follows from the size of the whole job: all that is announced, or done so far."""
+
+    def __init__(self) -> None:
+        self.expected = self._done = 0
+        self._done_by: Counter[tuple[Any, str]] = Counter()
+        self._chosen: set[tuple[Any, str]] = set()
+        self._announced = False
+
+    def compiles(self, function: Callable[..., Any], name: str, work: int) -> bool:
+        if (mode := current_mode()) not in ("auto", "float"):
+            return mode in ("compiled", "wide")
+        if work < SMALL_WORK:
+            return False
+        if (function, name) not in self._chosen and self._pays(function, name, work):
+            self._chosen.add((function, name))
+        return (function, name) in self._chosen
+
+    def _pays(self, function: Callable[..., Any], name: str, work: int) -> bool:
+        self._done += work
+        self._done_by[function, name] += work
+        job = max(self.expected, self._done)
+        if job >= LOAD_WORK and _is_cached(function, name):
+            return True
+        share = COMPILE_WORK // 2 if time_left() < HURRIED_SECONDS else KERNEL_WORK
+        if job < COMPILE_WORK or self._done_by[function, name] < share:
+            return False
+        if not self._announced:
+            self._announced = True
+            logging.getLogger("treelp").info("compiling for this first large run; later ones use a cache")
+        return True
+
+
+_planner = _Planner()
+
+
+@cache
+def _is_cached(function: Any, name: str) -> bool:
+    """A look at the places of Numba's cache, without loading Numba. A wrong answer costs only time."""
+    source = Path(function.__code__.co_filename)
+    pattern = f"{source.stem}.{name}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    try:
+        if not chosen and os.access(source.parent, os.W_OK):
+            indexes = source.parent.glob(f"__pycache__/{pattern}")
+        else:
+            indexes = Path(chosen or _users_cache()).glob(f"{source.parent.name}_*/{pattern}")
+        return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
+    except OSError:
         return False
-    _interpreted_work[function] += work
-    # Once Numba is loaded, one more cached kernel costs far less.
-    threshold = COMPILE_WORK // 10 if _compiled else COMPILE_WORK
-    return function in _compiled or _interpreted_work[function] >= threshold
+
+
+def _users_cache() -> str:
+    folders = {"darwin": "~/Library/Caches/numba", "win32": "~/AppData/Local/numba/Cache"}
+    usual = os.path.join(os.environ.get("XDG_CACHE_HOME", "~/.cache"), "numba")
+    return os.path.expanduser(folders.get(sys.platform, usual))
+
+
+def _width(bound: int | None) -> int | None:
+    """As with int64, a bit is left for the sign and one for the sum of two values within the bound."""
+    widths = WIDTHS[-1:] if current_mode() == "wide" else WIDTHS
+    return None if bound is None else next((bits for bits in widths if bound < 1 << bits - 2), None)
+
+
+def _run_compiled(function: Callable[..., Any], name: str, arguments: tuple[Any, ...], bits: int) -> Any:
+    from treelp.core import compiler, limbs
+
+    while _unregistered:
+        compiler.register(*_unregistered.pop())
+    if bits > 64:
+        arguments = limbs.packed_arguments(function, arguments, bits)
+    arguments = tuple(map(_writable, arguments))
+    returned = compiler.entry_point(function, name, arguments)(*arguments)
+    return limbs.unpacked(returned) if bits > 64 else returned
 
 
 def _writable(argument: Any) -> Any:
+    """Numba would compile once for each mix of read-only and writable arrays, which takes seconds."""
     if isinstance(argument, np.ndarray) and not argument.flags.writeable:
         view = argument.view()
         try:
@@ -106,36 +190,3 @@ def _writable(argument: Any) -> Any:
             return argument.copy()
         return view
     return argument
-
-
-def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
-    import numba
-    from numba.extending import register_jitable
-
-    while _unregistered:
-        marked, counts_references = _unregistered.pop()
-        register_jitable(_nrt=counts_references)(marked)
-    try:
-        compiled = numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # no writable folder for the cache
-        compiled = numba.njit(nogil=True)(function)
-    compiled.compile(tuple(map(numba.typeof, arguments)))
-    return compiled
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back, which inside the compiler is lost or crashes it; and explain a long wait."""
-    message = "compiling a kernel; later runs load it from a cache"
-    notice, pressed = threading.Timer(QUIET_SECONDS, logging.getLogger("treelp").info, [message]), []
-    may_hold = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT)
-    before = signal.signal(signal.SIGINT, lambda *_: pressed.append(True)) if may_hold else None
-    notice.start()
-    try:
-        yield
-    finally:
-        notice.cancel()
-        if before is not None:
-            signal.signal(signal.SIGINT, before)
-        if pressed:
-            signal.raise_signal(signal.SIGINT)

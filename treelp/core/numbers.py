@@ -124,6 +124,14 @@ class Numbers(Sequence[Fraction]):
         """The largest scaled magnitude, for bounds on what an algorithm can reach."""
         return max(int(self.scaled.max()), -int(self.scaled.min())) if len(self) else 0
 
+    @cached_property
+    def largest_sum(self) -> int:
+        """A close bound on any sum of the scaled magnitudes, each taken at most once."""
+        magnitudes = np.abs(self.scaled)
+        if self.scaled.dtype == object or self.largest * len(self) < INT64_SAFE:
+            return int(magnitudes.sum())
+        return (int((magnitudes >> 31).sum()) + len(self)) << 31
+
     def take(self, positions: Any) -> "Numbers":
         return Numbers(self.scaled[positions], self.scale, self.infinite[positions])
 
@@ -143,7 +151,7 @@ class Numbers(Sequence[Fraction]):
     def times(self, other: "Numbers | Fraction | int") -> "Numbers":
         """The product of finite values, entry by entry or with one number."""
         other = other if isinstance(other, Numbers) else Numbers.of([other])
-        bound = self.largest * other.largest
+        bound = max(self.largest, 1) * max(other.largest, 1)
         return Numbers(self.exact_array(bound) * other.exact_array(bound), self.scale * other.scale)
 
     def plus(self, other: "Numbers | Fraction | int") -> "Numbers":
@@ -164,14 +172,16 @@ class Numbers(Sequence[Fraction]):
         return ((mine.scaled > theirs.scaled) | self.infinite) & ~other.infinite
 
     def total(self) -> Fraction:
-        return Fraction(int(self.exact_array(self.largest * len(self)).sum()), self.scale)
+        return Fraction(int(self.exact_array(self.largest_sum).sum()), self.scale)
 
     def dot(self, other: "Numbers") -> Fraction:
         return self.times(other).total()
 
     def exact_array(self, bound: int) -> Values:
         """The scaled values in a type that is exact for magnitudes up to `bound`. Do not write to it."""
-        fits = max(bound, self.largest) < INT64_SAFE and current_mode() != "big"
+        if self.scaled.dtype == object:
+            return self.scaled
+        fits = max(bound, self.largest) < INT64_SAFE and current_mode() not in ("big", "wide")
         return self.scaled if fits else self.scaled.astype(object)
 
     def kernel_array(self, bound: int) -> Values:
@@ -225,10 +235,12 @@ def _short_decimals(texts: Any) -> Numbers | None:
 
 def _integer_array(values: Any) -> Values:
     """int64 where every value is safely within it, else Python integers."""
-    if isinstance(values, np.ndarray):
-        if values.dtype.kind in "ib":
-            return values.astype(np.int64, copy=False)
-        values = values.tolist()
-    integers = [int(value) for value in values]
-    fits = not integers or (max(integers) < INT64_SAFE and min(integers) > -INT64_SAFE)
-    return np.array(integers, np.int64 if fits else object)
+    if isinstance(values, np.ndarray) and values.dtype.kind in "ib":
+        return values.astype(np.int64, copy=False)
+    pure = isinstance(values, np.ndarray) and set(map(type, values.flat)) == {int}
+    integers = values if pure else np.fromiter(map(int, values), object)
+    try:
+        narrow = integers.astype(np.int64)
+    except OverflowError:
+        return integers
+    return narrow if _fits_safely(narrow) else integers

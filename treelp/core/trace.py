@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from treelp.core.data import json_ready
 from treelp.core.exact import number_text
-from treelp.core.kernels import run
+from treelp.core.kernels import kernel_mode, run
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -111,12 +111,16 @@ def titled(opening: str) -> Iterator[None]:
         table.title = f"{opening} {table.title}"
 
 
+def is_recording() -> bool:
+    return _tables.get() is not None
+
+
 def when_recording(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned | None]:
     """Make a function that describes steps do nothing, and return None, unless they are wanted."""
 
     @wraps(function)
     def guarded(*arguments: Arguments.args, **named: Arguments.kwargs) -> Returned | None:
-        return None if _tables.get() is None else function(*arguments, **named)
+        return function(*arguments, **named) if is_recording() else None
 
     return guarded
 
@@ -153,10 +157,13 @@ class Follower:
             self.table.note = f"Only the first {MOST_STEPS:,} steps were kept."
 
 
-def run_watched(function: Callable[..., Returned], *arguments: Any, watch: Watch, work: int) -> Returned:
+def run_watched(
+    function: Callable[..., Returned], *arguments: Any, watch: Watch, work: int, bound: int | None = None
+) -> Returned:
     """As `kernels.run`, for a kernel whose last parameter is a Watch."""
     if isinstance(watch, Follower):
         if work <= MOST_WATCHED_WORK:
-            return function(*arguments, watch)
+            with kernel_mode("plain"):
+                return run(function, *arguments, watch, work=work)
         watch.table.note = "The instance is too large to follow step by step; try a smaller one."
-    return run(function, *arguments, None, work=work)
+    return run(function, *arguments, None, work=work, bound=bound)

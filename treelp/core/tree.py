@@ -1,6 +1,6 @@
 """Rooted trees and forests over the nodes of a Graph."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -106,7 +106,7 @@ class Tree:
     @cached_property
     def depth(self) -> Numbers:
         """The distance from each node to its root."""
-        lengths = self.length.exact_array(self.length.largest * self.node_count)
+        lengths = self.length.exact_array(self.length.largest_sum)
         return Numbers(self.sums_above(lengths), self.length.scale)
 
     @cached_property
@@ -128,11 +128,15 @@ class Tree:
 
     def sums_below(self, values: Values) -> Values:
         """For each node, the sum of `values` over it and its descendants."""
-        return run(_sums_below, self.parent, self.order, values, work=self.node_count)
+        return self._sums(_sums_below, values)
 
     def sums_above(self, values: Values) -> Values:
         """For each node, the sum of `values` over it and its ancestors."""
-        return run(_sums_above, self.parent, self.order, values, work=self.node_count)
+        return self._sums(_sums_above, values)
+
+    def _sums(self, sums: Callable[..., Values], values: Values) -> Values:
+        bound = np.abs(values).sum() if values.dtype == object and values.ndim == 1 else None
+        return run(sums, self.parent, self.order, values, work=self.node_count, bound=bound)
 
     def extra_edge(self) -> int | None:
         """An edge of the graph outside this forest, if there is one."""
