@@ -2,18 +2,20 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from treelp.certificates import reading
 from treelp.certificates.facilities import Service, read_facilities
-from treelp.certificates.tree_distances import distances_from, reach_of
-from treelp.core.arrays import first_true
+from treelp.certificates.tree_distances import check_with_ranges, distances_from, reach_of
+from treelp.core.arrays import Indices, first_true
 from treelp.core.errors import VerificationError
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.points import Points, subdivided
 from treelp.core.problems.p_center import PCenter
+from treelp.core.tree import Tree
 
 
 def evaluate(problem: PCenter, solution: Data) -> Fraction:
@@ -66,7 +68,11 @@ def _check_dispersed(problem: PCenter, radius: Fraction, clients: Points) -> Non
         problem.sites == "nodes"
     ):  # rounding up changes no comparison with a distance, and keeps the scale small
         ranges = [Fraction(math.ceil(each * tree.length.scale), tree.length.scale) for each in ranges]
-    near, count = reach_of(tree, nodes, Numbers.of(ranges)), problem.tree.node_count
+    check_with_ranges(partial(_check_apart, problem, tree, nodes), ranges, tree, 2 * problem.weight.largest)
+
+
+def _check_apart(problem: PCenter, tree: Tree, nodes: Indices, ranges: Numbers) -> None:
+    near, count = reach_of(tree, nodes, ranges), problem.tree.node_count
     serves_one = ((near.source >= 0) & (near.best.scaled > 0))[:count]
     if problem.sites == "nodes" and len(nodes) and not (serves_one & ~problem.cost.infinite).any():
         return

@@ -1,12 +1,13 @@
 """Checks of depots, and of sets of jobs of which no two can share one."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from treelp.certificates import reading
 from treelp.certificates.facilities import Service
-from treelp.certificates.tree_distances import reach_of
+from treelp.certificates.tree_distances import check_with_ranges, reach_of
 from treelp.core.arrays import Indices, Mask, Values, first_true
 from treelp.core.errors import VerificationError
 from treelp.core.numbers import Numbers, on_common_scale
@@ -125,7 +126,8 @@ def certify_center(problem: RoundTripCenter, certificate: Data) -> Fraction:
     if base.greatest() < value:
         if len(jobs) <= problem.p or not weight.scaled.all():
             raise VerificationError("there are too few jobs with a weight to rule out a smaller value")
-        _require_apart(
-            problem, jobs, Numbers.of((value - own) / (2 * w) for own, w in zip(base, weight)), may_touch=True
-        )
+        slacks = [(value - own) / (2 * w) for own, w in zip(base, weight)]
+        # Two slacks that touch have the denominator of the sum of their weights, times that of the offsets.
+        most = 4 * weight.largest * problem.offset.scale
+        check_with_ranges(partial(_require_apart, problem, jobs, may_touch=True), slacks, problem.tree, most)
     return value

@@ -1,10 +1,15 @@
 """The distances that checkers need, in linear time."""
 
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from treelp.core.arrays import Indices, Values
+from treelp.core.errors import VerificationError
 from treelp.core.kernels import inner_kernel, kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.tree import Tree
@@ -22,19 +27,38 @@ class Reach(NamedTuple):
 def reach_of(tree: Tree, sources: Indices, ranges: Numbers | None = None) -> Reach:
     """With no ranges, `best` is minus the distance to the nearest source."""
     length, ranges = on_common_scale(tree.length, Numbers.full(len(sources), 0) if ranges is None else ranges)
-    bound = 2 * length.largest * tree.node_count + ranges.largest
+    bound = 2 * length.largest_sum + ranges.largest
     arrays = tree.parent, tree.order, length.exact_array(bound), sources, ranges.exact_array(bound)
-    value, source = run(_spread, *arrays, work=10 * (tree.node_count + len(sources)))
+    value, source = run(_spread, *arrays, work=10 * (tree.node_count + len(sources)), bound=bound)
     return Reach(
         Numbers(value[:, 0], length.scale), source[:, 0], Numbers(value[:, 1], length.scale), source[:, 1]
     )
+
+
+def check_with_ranges(
+    check: Callable[[Numbers], None], ranges: list[Fraction], tree: Tree, most: int
+) -> None:
+    """Run a check that passes for these ranges if it passes for larger ones.
+
+    Their common denominator can have thousands of digits. So they are first tried rounded up, all but those
+    that are multiples of the tree's unit of length over at most `most`, which may have no room to spare.
+    """
+    unit, grid = tree.length.scale, tree.length.scale << 64
+    rounded = [
+        each if (each * unit).denominator <= max(most, 2**64) else Fraction(math.ceil(each * grid), grid)
+        for each in ranges
+    ]
+    if rounded != ranges:
+        with suppress(VerificationError):
+            return check(Numbers.of(rounded))
+    return check(Numbers.of(ranges))
 
 
 def distances_from(tree: Tree, node: int) -> Numbers:
     """Infinite for the nodes of other components."""
     on_way = np.zeros(tree.node_count, bool)
     on_way[tree.path(node, tree.component[node])] = True
-    length = tree.length.exact_array(2 * tree.length.largest * tree.node_count)
+    length = tree.length.exact_array(2 * tree.length.largest_sum)
     apart = tree.component != tree.component[node]
     distance = tree.sums_above(np.where(on_way, -length, length)) + length[on_way].sum()
     return Numbers(np.where(apart, 0, distance), tree.length.scale, apart)

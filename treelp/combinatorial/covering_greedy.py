@@ -22,7 +22,7 @@ def cover_nodes(
     """
     count = len(parent)
     slack, tightest = radius.copy(), np.arange(count)
-    near = np.zeros(count, length.dtype) + far
+    near = np.full(count, far, length.dtype)
     places, heights, clients, found = (
         np.empty(count, np.int64),
         np.zeros(count, length.dtype),
@@ -61,7 +61,7 @@ def cover_paths(
     place of the path, or becomes a client. Finished places are compressed as in a union-find.
     """
     count = len(parent)
-    near, least = np.zeros(count, length.dtype) + far, np.zeros(count, length.dtype) + far
+    near, least = np.full(count, far, length.dtype), np.full(count, far, length.dtype)
     tightest, up = np.zeros(count, np.int64), parent.copy()
     places, heights, forcing, found = (
         np.empty(count, np.int64),

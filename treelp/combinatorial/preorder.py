@@ -38,19 +38,15 @@ class Preorder(NamedTuple):
 
 def nearest_marked(parent: Indices, length: Values, marked: Mask, far: int) -> tuple[Values, Indices]:
     """The distance from each place to a marked one, and that one; `far` and -1 if there is none."""
-    return run(
-        _nearest,
-        parent,
-        length,
-        np.where(marked, 0, np.full(len(marked), far, length.dtype)),
-        far,
-        work=2 * len(parent),
-    )
+    start = np.where(marked, 0, np.full(len(marked), far, length.dtype))
+    if marked.all() or not marked.any():
+        return start, np.where(marked, np.arange(len(marked)), -1)
+    return nearest_from(parent, length, start, far)
 
 
 def nearest_from(parent: Indices, length: Values, start: Values, far: int) -> tuple[Values, Indices]:
     """The least of start plus distance, over the places whose start is below `far`."""
-    return run(_nearest, parent, length, start, far, work=2 * len(parent))
+    return run(_nearest, parent, length, start, far, work=2 * len(parent), bound=2 * far)
 
 
 @kernel
