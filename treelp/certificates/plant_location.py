@@ -13,6 +13,7 @@ from treelp.core.kernels import kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.problems.plant_location import PlantLocation
+from treelp.core.stopping import stopping
 
 
 def evaluate(problem: PlantLocation, solution: Data) -> Fraction:
@@ -32,12 +33,19 @@ def certify(problem: PlantLocation, certificate: Data) -> Fraction:
     price = reading.numbers(certificate, key, tree.nodes, nonnegative=False)
     rate = Numbers(problem.weight.scaled, problem.weight.scale * tree.length.scale)
     price, rate, cost = on_common_scale(price, rate, problem.cost)
-    bound = (price.largest + 2 * rate.largest * tree.depth.largest) * tree.node_count + tree.length.largest
+    bound = price.largest_sum + 2 * (rate.largest_sum + 1) * (tree.depth.largest + 1)
     order, sites = tree.order, tree.rank[~cost.infinite]
     parent = np.where(tree.parent[order] < 0, -1, tree.rank[tree.parent[order]])
     values = (vector.exact_array(bound)[order] for vector in (tree.length, rate, price))
     profit = run(
-        _profits, parent, tree.size[order], *values, sites, key == "dual", work=3 * len(sites) * len(order)
+        _profits,
+        parent,
+        tree.size[order],
+        *values,
+        sites,
+        key == "dual",
+        work=3 * len(sites) * len(order),
+        bound=bound,
     )
     if (at := first_true(profit > np.where(existing, 0, cost.scaled)[order[sites]])) is not None:
         raise VerificationError(
@@ -63,6 +71,8 @@ def _profits(
     profit = np.zeros(len(sites), price.dtype)
     towards = np.zeros(len(parent), np.int64)  # the next node on the way to the site
     for at in range(len(sites)):
+        if stopping():
+            break
         root = site = sites[at]
         distance[site] = 0
         while parent[root] >= 0:

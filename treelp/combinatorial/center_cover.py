@@ -11,7 +11,7 @@ from treelp.combinatorial.set_cover import cover_in_standard_form
 from treelp.combinatorial.standard_form import StandardForm, recognise
 from treelp.combinatorial.steps import covering as covering_steps
 from treelp.combinatorial.steps import location as steps
-from treelp.core.arrays import Indices, Mask, Values, inverse_of
+from treelp.core.arrays import Indices, Mask, Values, frozen, inverse_of
 from treelp.core.errors import Culprit, listing
 from treelp.core.exact import number_text
 from treelp.core.kernels import kernel, run
@@ -21,6 +21,7 @@ from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data, Outcome
 from treelp.core.points import Points
 from treelp.core.problems.center_cover import CenterCover
+from treelp.core.stopping import until_stopped
 from treelp.core.trace import Watch, run_watched
 from treelp.core.tree import Tree
 
@@ -34,7 +35,7 @@ class Ranges:
         scaled = on_common_scale(tree.length, tree.depth, problem.radius, problem.reach)
         self.scale, self.far = scaled[0].scale, 2 * sum(vector.largest for vector in scaled) + 1
         self.length, self.depth, self.radius, self.reach = (
-            v.exact_array(4 * self.far)[self.order.nodes] for v in scaled
+            frozen(v.exact_array(4 * self.far)[self.order.nodes]) for v in scaled
         )
 
     def radius_needed(self, sites: Mask) -> Values:
@@ -55,9 +56,8 @@ def unserved(problem: CenterCover) -> Outcome | None:
     needed = ranges.radius_needed(problem.is_site)
     for place in np.flatnonzero(needs > 1) if not problem.limit.infinite[problem.is_site].all() else ():
         same = np.flatnonzero(problem.tree.component[nodes] == problem.tree.component[nodes[place]])
-        apart = (run(distances_from, *ranges.order[1:], ranges.depth, place, work=len(nodes)) - ranges.reach)[
-            same
-        ]
+        arrays = *ranges.order[1:], ranges.depth, place
+        apart = (run(distances_from, *arrays, work=len(nodes), bound=ranges.far) - ranges.reach)[same]
         enough = np.cumsum(problem.room[nodes[same]][np.argsort(apart)]) >= needs[place]
         needed[place] = np.sort(apart)[enough][0] if enough.any() else ranges.far
     lacking = (needs > 0) & (needed > ranges.radius)
@@ -95,7 +95,12 @@ def linear_greedy(problem: CenterCover) -> Outcome:
     radius[~waiting_clients(problem)] = ranges.far
     arrays = parent, ranges.length, radius, *nearest_marked(parent, ranges.length, is_site, ranges.far)
     places, heights, clients = run(
-        cover_nodes, *arrays, problem.sites == "anywhere", ranges.far, work=5 * len(nodes)
+        cover_nodes,
+        *arrays,
+        problem.sites == "anywhere",
+        ranges.far,
+        work=5 * len(nodes),
+        bound=4 * ranges.far,
     )
     centers = Points(nodes[places], Numbers(heights, ranges.scale))
     steps.centers(problem.tree, centers, "client", problem.tree.nodes, nodes[clients])
@@ -155,8 +160,8 @@ def _tops_of_ranges(problem: CenterCover, clients: Indices) -> Points:
     tree, tops = problem.tree, []
     length, radius, reach = on_common_scale(tree.length, problem.radius, problem.reach)
     lengths, parent = length.scaled.tolist(), tree.parent.tolist()
-    for node in clients.tolist():
-        left = int(radius.scaled[node] + reach.scaled[0])
+    for node in until_stopped(clients.tolist()):
+        left = int(radius.scaled[node]) + int(reach.scaled[0])
         while parent[node] >= 0 and left >= lengths[node]:
             node, left = parent[node], left - lengths[node]
         tops.append((node, Fraction(left, length.scale) if parent[node] >= 0 else 0))

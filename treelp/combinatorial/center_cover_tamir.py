@@ -16,6 +16,7 @@ from treelp.core.arrays import Values, group_by
 from treelp.core.outcome import Outcome
 from treelp.core.points import Points
 from treelp.core.problems.center_cover import CenterCover
+from treelp.core.stopping import until_stopped
 
 MOST_NODES = 500
 
@@ -48,7 +49,7 @@ class _Recursion:
         self.cost[~is_site | problem.tree.mask_of(problem.open)[self.nodes]] = self.never
         self.starts, self.by_parent = group_by(self.parent + 1, len(self.nodes) + 1)
         self.tables: dict[int, _Table] = {}
-        for node in reversed(range(len(self.nodes))):
+        for node in until_stopped(reversed(range(len(self.nodes)))):
             self.tables[node] = self._table(node)
 
     def children(self, node: int) -> list[int]:

@@ -18,6 +18,7 @@ import numpy as np
 from treelp.core.arrays import Indices
 from treelp.core.kernels import inner_kernel, kernel, run
 from treelp.core.matrix import BinaryMatrix, transpose
+from treelp.core.stopping import stopping
 
 # The state is a few tables of int32 records, so that one cache line serves one item.
 Records = Any
@@ -80,7 +81,7 @@ def _order(starts: Indices, entries: Indices, width: int) -> tuple[Records, Reco
     touched = np.empty((width, 2), np.int32)
     group_count, top = 1, 0
     run_count, spare = width, -1  # emptied runs are chained from `spare`, through OFFSHOOT
-    while top >= 0:
+    while top >= 0 and not stopping():
         if classes[top, FIRST] == classes[top, END] or columns[heap[classes[top, FIRST]], CURRENT] < 0:
             top -= 1
             continue

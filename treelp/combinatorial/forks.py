@@ -7,6 +7,7 @@ import numpy as np
 from treelp.core.arrays import Indices, group_by
 from treelp.core.kernels import inner_kernel, kernel, run
 from treelp.core.outcome import Data
+from treelp.core.stopping import stopping
 from treelp.core.subtrees import Subtrees
 from treelp.core.tree import Tree
 
@@ -46,6 +47,8 @@ def _first_fork(
     scratch = np.zeros((5, len(parent)), np.int64)
     for first in range(len(starts) - 1):
         mine = nodes[starts[first] : starts[first + 1]]
+        if stopping():
+            break
         for top in mine:
             for second in topped[top_starts[top] : top_starts[top + 1]]:
                 theirs = nodes[starts[second] : starts[second + 1]]

@@ -18,6 +18,7 @@ from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
+from treelp.core.stopping import stopping
 from treelp.core.trace import Watch, run_watched
 from treelp.core.tree import Tree
 
@@ -66,19 +67,25 @@ def obstacle(problem: KTree) -> str | None:
 def dynamic_program(problem: KTree, *, all_k: bool = False) -> Outcome:
     forest = spanning_forest(problem)
     length, weight = on_common_scale(forest.length, problem.weight)
-    bound = (length.largest + weight.largest) * (problem.k + 1)
+    bound = sum(min(each.largest * (problem.k + 1), each.largest_sum) for each in (length, weight))
     arrays, watch = (
         (length.kernel_array(bound), weight.kernel_array(bound)),
         steps.tables(forest, length.scale),
     )
-    by_size, subtree = lightest_subtree(forest, *arrays, problem.k + 1, bool(problem.required), watch)
+    by_size, subtree = lightest_subtree(forest, *arrays, problem.k + 1, bool(problem.required), watch, bound)
     values = Numbers(by_size, length.scale)
     details = {"by_k": tuple(values)} if all_k else {}
     return Outcome(forest.graph.subgraph_data(*subtree), values[problem.k], details=details)
 
 
 def lightest_subtree(
-    forest: Tree, length: Values, weight: Values, size: int, rooted: bool, watch: Watch = None
+    forest: Tree,
+    length: Values,
+    weight: Values,
+    size: int,
+    rooted: bool,
+    watch: Watch = None,
+    bound: int | None = None,
 ) -> tuple[Values, Subtree]:
     """The least weight of 1, 2, ..., `size` nodes, and a subtree that attains the last.
 
@@ -90,7 +97,7 @@ def lightest_subtree(
     choices = np.empty(starts[-1], _choice_type(size))
     work = int(np.minimum(count, size).sum()) + 2 * len(choices) + len(order) * min(size, 8)
     arguments = count, length[order], weight[order], size, rooted, starts, choices
-    best, top = run_watched(_tables, *arguments, watch=watch, work=work)
+    best, top = run_watched(_tables, *arguments, watch=watch, work=work, bound=bound)
     nodes = order[run(_trace, count, top, size, starts, choices, work=len(order))]
     return best, Subtree(nodes, forest.parent_edge[nodes[1:]])
 
@@ -126,6 +133,8 @@ def _tables(
     merged, best = np.zeros(size, weight.dtype), np.zeros(size, weight.dtype)
     known, top = 0, -1
     for node in range(len(count) - 1, -1, -1):
+        if stopping():
+            break
         filled, child = 1, node + 1
         while child < node + count[node]:
             offered = min(count[child], size - 1)
@@ -158,6 +167,8 @@ def _tables(
 def _merge(mine: Values, childs: Values, length: Any, merged: Values, choice: Values) -> None:
     """MERGE: choice[h] nodes of the child's downtree serve best among h edges."""
     for edges in range(len(merged)):
+        if stopping():
+            break
         fewest = max(edges - len(mine) + 1, 0)
         least = mine[edges] if fewest == 0 else mine[edges - fewest] + length + childs[fewest - 1]
         taken = fewest

@@ -5,10 +5,12 @@ from fractions import Fraction
 import numpy as np
 
 from treelp.combinatorial.spanning import kruskal
+from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.problems.k_tree import KTree
 
 
+@per_instance
 def lower_bound(problem: KTree) -> Fraction:
     """The better of two relaxations, for an instance that has a solution.
 
@@ -19,9 +21,11 @@ def lower_bound(problem: KTree) -> Fraction:
     length, weight = on_common_scale(graph.lengths, problem.weight)
     by_length = np.argsort(length.scaled, kind="stable")
     forest = length.take(kruskal(graph, by_length)[:k]).total() + _lightest(weight, k + 1)
-    ends = np.column_stack([graph.tails[by_length], graph.heads[by_length]]).ravel()
-    nodes, first = np.unique(ends, return_index=True)
-    own = Numbers(length.scaled[by_length[first // 2]].astype(object) + weight.scaled[nodes], length.scale)
+    first = np.full(graph.node_count, graph.edge_count)
+    for ends in (graph.tails, graph.heads):
+        np.minimum.at(first, ends[by_length], np.arange(graph.edge_count))
+    nodes = np.flatnonzero(first < graph.edge_count)
+    own = length.take(by_length[first[nodes]]).plus(weight.take(nodes))
     return max(forest, _lightest(own, k) + _lightest(weight, 1))
 
 

@@ -12,6 +12,7 @@ from treelp.core.graph import Graph
 from treelp.core.kernels import kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.settings import Deadline
+from treelp.core.stopping import stopping
 from treelp.core.tree import Tree
 
 # Above this product of n and k, a spanning tree is pruned by a price on nodes, not by the exact program.
@@ -34,7 +35,7 @@ class Heuristics:
         # Every tree has as many edges and nodes as any other, so both may start from 0.
         self.length -= self.length.min(initial=self.length.max(initial=0))
         self.weight -= self.weight.min()
-        self.key = self.length + (self.weight[graph.tails] + self.weight[graph.heads]) / 2
+        self.key: Floats = (self.weight[graph.tails] + self.weight[graph.heads]) * 0.5 + self.length
         self._rng = np.random.default_rng(0)
 
     def value(self, tree: Subtree) -> int:
@@ -127,6 +128,8 @@ def _best_prim(
     nodes, steps = np.empty(size, np.int64), np.empty(size - 1, np.int64)
     best_nodes, best_steps, best = nodes.copy(), steps.copy(), 2**62
     for origin in origins:
+        if stopping():
+            break
         reached_from[origin], nodes[0], total, count = origin, origin, weight[origin], 1
         offers = [
             (price[at], at, origin)

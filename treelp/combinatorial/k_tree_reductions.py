@@ -8,6 +8,7 @@ from treelp.core.arrays import Indices, Mask
 from treelp.core.graph import Graph
 from treelp.core.kernels import kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.stopping import stopping
 
 # How many of its nearest nodes each node knows.
 BALL = 64
@@ -46,7 +47,7 @@ def _long_edges(
     ball, reach = np.empty((count, BALL), np.int32), np.empty((count, BALL), np.int64)
     distance, seen_from = np.zeros(count, np.int64), np.full(count, -1, np.int64)
     for origin in range(count):
-        if starts[origin] == starts[origin + 1]:
+        if starts[origin] == starts[origin + 1] or stopping():
             continue
         seen_from[origin], distance[origin] = origin, 0
         ball[origin, 0], reach[origin, 0], size = origin, 0, 1

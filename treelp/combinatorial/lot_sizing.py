@@ -19,6 +19,7 @@ from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.lot_sizing import LotSizing
 from treelp.core.problems.rooted_packing import RootedPacking
+from treelp.core.stopping import stopping
 from treelp.core.trace import Watch, recording, run_watched
 
 
@@ -29,9 +30,8 @@ def _scaled(problem: LotSizing) -> tuple[tuple[Values, ...], int, int]:
     setup, unit, holding, backlog = on_common_scale(
         problem.setup, *(Numbers(r.scaled, r.scale * demand.scale) for r in rates)
     )
-    most = (unit.largest + (holding.largest + backlog.largest) * count + 1) * (
-        demand.largest * count + 1
-    ) + setup.largest * count
+    dearest = unit.largest + holding.largest_sum + backlog.largest_sum
+    most = (dearest + 1) * (demand.largest_sum + 1) + setup.largest_sum
     amounts, setups, units, holds, owes = (
         v.exact_array(8 * most) for v in (demand, setup, unit, holding, backlog)
     )
@@ -40,17 +40,19 @@ def _scaled(problem: LotSizing) -> tuple[tuple[Values, ...], int, int]:
 
 def _plan(problem: LotSizing, source: Indices, value: Fraction | None = None) -> Outcome:
     demand = problem.after_stock[0]
-    made = np.zeros(len(source), demand.exact_array(demand.largest * len(source)).dtype)
+    made = np.zeros(len(source), demand.exact_array(demand.largest_sum).dtype)
     np.add.at(made, source, demand.scaled)
     return Outcome({"production": NumberMap(problem.periods, Numbers(made, demand.scale))}, value)
 
 
 def dynamic_program(problem: LotSizing) -> Outcome:
-    arrays, _, scale = _scaled(problem)
+    arrays, most, scale = _scaled(problem)
     demand, _, unit, _, owed = arrays
     queries = np.sort(unit + owed), np.cumsum(demand)
     may_owe, watch = problem.backlog is not None, steps.lots(problem.periods, scale, problem.after_stock[1])
-    cost, source = run_watched(_best_plan, *arrays, *queries, may_owe, watch=watch, work=100 * len(demand))
+    cost, source = run_watched(
+        _best_plan, *arrays, *queries, may_owe, watch=watch, work=100 * len(demand), bound=8 * most
+    )
     return _plan(problem, source, Fraction(int(cost), scale) + problem.after_stock[1])
 
 
@@ -73,6 +75,8 @@ def _best_plan(
     first, lot = np.arange(count), np.full(count, -1, np.int64)
     best = before = held_sum = owed_sum = demand[0] * 0
     for now in range(count):
+        if stopping():
+            break
         ready = best  # the cost of the periods before this one, if it makes a lot
         if may_owe:
             start_lines[0, now], start_lines[1, now] = -before, best + owed_sum

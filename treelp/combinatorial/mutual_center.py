@@ -19,6 +19,7 @@ from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.points import Points
 from treelp.core.problems.mutual import MutualCenter
+from treelp.core.stopping import until_stopped
 from treelp.core.tree import Tree
 
 # Far above the rounding error of a few float operations, as a share of their largest term.
@@ -45,7 +46,7 @@ class _Links:
         table[links.facility, links.other] = table[links.other, links.facility] = spans.scaled
         np.fill_diagonal(table, 0)
         self._next = np.tile(np.arange(count), (count, 1))
-        for via in range(count):
+        for via in until_stopped(range(count)):
             detour = table[:, via, None] + table[via]
             self._next = np.where(detour < table, self._next[:, via, None], self._next)
             table = np.minimum(table, detour)
@@ -85,7 +86,7 @@ class _Chains:
     def extremes(self, z: Fraction) -> Indices:
         """Two flows of each facility that imply all its others, found as the ends of a diameter are."""
         found = []
-        for flows in self.by_facility:
+        for flows in until_stopped(self.by_facility):
             end = self._farthest(flows, flows[0], z)
             found += [end, self._farthest(flows, end, z)]
         return np.array(found, np.int64)

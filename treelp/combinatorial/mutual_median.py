@@ -16,12 +16,13 @@ from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.mutual import Mutual
+from treelp.core.stopping import stopping
 
 
 def minimum_cuts(problem: Mutual) -> Outcome:
     tree, flows, links, count = problem.tree, problem.flows, problem.links, len(problem.facilities)
     weight, capacity = on_common_scale(flows.value, links.value)
-    bound = 4 * (weight.largest * len(weight) + capacity.largest * len(capacity))
+    bound = 4 * (weight.largest_sum + capacity.largest_sum)
     # By place in preorder, so that the weight below a node is a difference of two running sums.
     running = np.zeros((tree.node_count + 1, count), weight.exact_array(bound).dtype)
     running[tree.rank[flows.other] + 1, flows.facility] = weight.scaled
@@ -33,7 +34,7 @@ def minimum_cuts(problem: Mutual) -> Outcome:
         np.repeat(capacity.exact_array(bound), 2),
         pull_down[contested],
     )
-    below, carried = run(_cuts, *arrays, work=20 * len(contested) * (len(links) + count))
+    below, carried = run(_cuts, *arrays, work=20 * len(contested) * (len(links) + count), bound=bound)
     steps.cuts(tree, problem.facilities, contested, below)
     deepest = (below * np.arange(1, len(contested) + 1)[:, None]).max(axis=0, initial=0)
     places = tree.nodes.take(np.append(tree.root, contested)[deepest])
@@ -53,15 +54,18 @@ def _cuts(
     edges, count = pull_down.shape
     below, carried = np.zeros((edges, count), np.bool_), np.zeros((edges, len(capacity) // 2), capacity.dtype)
     scratch = np.zeros((3, count), np.int64)
-    residual = capacity.copy()
+    residual, supply = capacity.copy(), np.zeros(count, capacity.dtype)
     for edge in range(edges):
+        if stopping():
+            break
         # Edges in a row differ little, so each starts from the last flow, unless it needs none.
-        if pull_down[edge].min() >= 0:
+        if pull_down[edge, np.argmin(pull_down[edge])] >= 0:
             residual = capacity.copy()
         wanted = pull_down[edge].copy()
         for arc in range(len(capacity)):
             wanted[origins[arc]] += capacity[arc] - residual[arc]
-        supply = np.maximum(-wanted, 0)
+        for facility in range(count):
+            supply[facility] = max(-wanted[facility], 0)
         for facility in range(count):
             if below[edge, facility]:  # no supply can reach it any more
                 continue

@@ -11,6 +11,7 @@ from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.points import Points, subdivided
+from treelp.core.stopping import stopping
 from treelp.core.tree import Tree
 
 MOST_ONES = 10**8
@@ -58,6 +59,7 @@ def meeting(
         *arrays,
         reach.rescaled(scaled[0].scale).largest,
         work=len(radius) * min(finer.node_count, 500),
+        bound=bound,
     )
     if len(columns) > MOST_ONES:
         raise InputError(
@@ -83,7 +85,7 @@ def _within_range(
     counts, found = np.zeros(len(centers), np.int64), [0][:0]
     for row in range(len(centers)):
         waiting = [(centers[row], -1, radius[row])]
-        while waiting and len(found) <= MOST_ONES:
+        while waiting and len(found) <= MOST_ONES and not stopping():
             node, previous, left = waiting.pop()
             for column in columns_at[column_starts[node] : column_starts[node + 1]]:
                 if left + reach[column] >= 0:

@@ -15,13 +15,12 @@ Layout = tuple[tuple[int, int], ...]
 def search(problem: OfficeLayout, deadline: Deadline) -> Outcome:
     """Give the first free cell to each office in turn, in every connected shape of that office's area."""
     floor = _Floor(problem, deadline)
-    with deadline.catching_interrupts():
-        finished = floor.search()
+    finished = floor.search()
     scale = problem.cost_table.scale
     if floor.best is None and finished:
         return Outcome.infeasible("the floor cannot be divided into connected offices of these areas")
     if floor.best is None:
-        return Outcome(status="unknown", proof="none", stopped=True)
+        return Outcome.stopped_at()
     offices = {
         problem.offices[office]: problem.cells.take(list(_bits(cells)))
         for office, cells in sorted(floor.best)

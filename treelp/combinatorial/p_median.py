@@ -12,6 +12,7 @@ from treelp.core.errors import Culprit, listing
 from treelp.core.kernels import inner_kernel, kernel, run
 from treelp.core.outcome import Outcome
 from treelp.core.problems.p_median import PMedian
+from treelp.core.stopping import stopping
 
 
 def too_many_components(problem: PMedian) -> Outcome | None:
@@ -27,7 +28,7 @@ def too_many_components(problem: PMedian) -> Outcome | None:
 def obstacle(problem: PMedian) -> str | None:
     count = problem.tree.node_count
     return (
-        "p times n is above 10 million, which needs gigabytes"
+        f"p times n is above 10 million, which needs gigabytes (p = {10**7 // count} would fit)"
         if min(problem.p, count) * count > 10**7
         else None
     )
@@ -35,14 +36,14 @@ def obstacle(problem: PMedian) -> str | None:
 
 def dynamic_program(problem: PMedian) -> Outcome:
     tree, weight = problem.tree, problem.weight
-    never = int(weight.total() * weight.scale) * 2 * tree.depth.largest + 1
+    never = weight.largest_sum * 2 * tree.depth.largest + 1
     bound = 4 * (never + tree.depth.largest + weight.largest)
     depth, rate, forced = tree.depth.exact_array(bound), weight.exact_array(bound), tree.mask_of(problem.open)
     parts = []
     best: dict[int, tuple[int, tuple[int, ...]]] = {0: (0, ())}  # by facilities used: cost, and their split
     for nodes, parent, size in Preorder.of(tree).components():
         arrays, most = (parent, size, depth[nodes], rate[nodes], forced[nodes]), min(problem.p, len(nodes))
-        inner, server = run(_tables, *arrays, most, never, work=4 * most * len(nodes) ** 2)
+        inner, server = run(_tables, *arrays, most, never, work=4 * most * len(nodes) ** 2, bound=bound)
         steps.medians(tree.nodes, nodes, inner, server, never, weight.scale * tree.depth.scale)
         parts.append((nodes, arrays, inner, server))
         options = [
@@ -53,7 +54,7 @@ def dynamic_program(problem: PMedian) -> Outcome:
         best = dict(sorted(options, reverse=True))
     cost, split = min(best.values())
     chosen = [
-        nodes[run(_trace, *arrays, inner, server, own, never, work=own**2 * len(nodes))]
+        nodes[run(_trace, *arrays, inner, server, own, never, work=own**2 * len(nodes), bound=bound)]
         for (nodes, arrays, inner, server), own in zip(parts, split)
     ]
     return Outcome(
@@ -73,19 +74,23 @@ def _tables(
     count = len(parent)
     stack = np.zeros((int(np.log2(count)) + 3, most + 1, count), rate.dtype)
     filled, height = np.zeros(len(stack), np.int64), 0
-    inner, server = np.zeros((count, most + 1), rate.dtype) + never, np.zeros((count, most + 1), np.int64)
+    inner, server = np.full((count, most + 1), never, rate.dtype), np.zeros((count, most + 1), np.int64)
     distance = np.zeros(count, rate.dtype)
     for node in range(count - 1, -1, -1):
+        if stopping():
+            break
         if size[node] == 1:
             stack[height, 0], filled[height] = 0, 1
             height += 1
         table, end, rows = stack[height - 1], node + size[node], min(filled[height - 1] + 1, most + 1)
         table[filled[height - 1] : rows], filled[height - 1] = never, rows
         fill_distances(parent, size, depth, node, distance)
+        for site in range(count):
+            distance[site] *= rate[node]
         for used in range(rows - 1, -1, -1):
             row, own = table[used], table[used - 1, node] if used else never
             for site in range(count):
-                row[site] = never if forced[node] else min(row[site] + rate[node] * distance[site], never)
+                row[site] = never if forced[node] else min(row[site] + distance[site], never)
             row[node] = own
             server[node, used] = node + np.argmin(row[node:end])
             least = inner[node, used] = row[server[node, used]]
@@ -104,6 +109,8 @@ def _tables(
 @inner_kernel
 def _convolve(first: Values, second: Values, result: Values, never: Any) -> None:
     for used in range(len(result)):
+        if stopping():
+            break
         row = result[used]
         row[:] = never
         for given in range(max(0, used - len(first) + 1), min(used + 1, len(second))):
@@ -140,6 +147,8 @@ def _trace(
             if node == site or not forced[node]:
                 cost[node, int(node == site)] = rate[node] * distance[node]
         for node in range(end - 1, top, -1):
+            if stopping():
+                return region
             for used in range(most + 1):
                 leaves[node, used] = (
                     not node <= site < node + size[node] and inner[node, used] < cost[node, used]

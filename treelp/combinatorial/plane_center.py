@@ -16,6 +16,7 @@ from treelp.combinatorial.steps import location as steps
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.plane import PlaneCenter, PlaneRoundTrip
+from treelp.core.stopping import until_stopped
 
 Direction = tuple[int, int]
 _DIAGONALS = list(product((1, -1), repeat=2))
@@ -109,7 +110,7 @@ def conditions(given: PlaneCenter | PlaneRoundTrip) -> Outcome:
 
 def _closed_form(problem: PlaneRoundTrip, formula: Callable[[list[_Job]], Iterator[Fraction]]) -> Outcome:
     jobs = [_Job.of(problem, at) for at in np.flatnonzero(problem.weight.scaled).tolist()]
-    value = max([_own_costs(problem).greatest(), *formula(jobs)])
+    value = max([_own_costs(problem).greatest(), *until_stopped(formula(jobs))])
     return Outcome(_depot(jobs, value), value)
 
 

@@ -4,7 +4,7 @@ Each node is served by one plant, and the nodes of a plant form a subtree. That 
 Barany, Edmonds and Wolsey (1986), whose greedy dual falls out of the recursion.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from treelp.combinatorial.preorder import Preorder, fill_distances
 from treelp.combinatorial.steps import location as steps
 from treelp.core.arrays import Indices, Values
 from treelp.core.errors import Culprit, listing
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels import expect, kernel, run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome
 from treelp.core.problems.plant_location import PlantLocation
+from treelp.core.stopping import stopping
 
 
 def without_sites(problem: PlantLocation) -> Outcome | None:
@@ -29,28 +30,39 @@ def without_sites(problem: PlantLocation) -> Outcome | None:
     return Outcome.infeasible(reason, {"unserved": names}, Culprit("node", int(nodes[0])))
 
 
-def scaled_costs(problem: PlantLocation) -> tuple[Values, Values, Values, int, int]:
-    """(depth, rate, cost, never, scale): rate times distance is on the scale of the costs still to pay."""
+class Costs(NamedTuple):
+    """Rate times distance is on the `scale` of the costs still to pay. No sum of them passes `bound`."""
+
+    depth: Values
+    rate: Values
+    to_pay: Values
+    never: int
+    scale: int
+    bound: int
+
+
+def scaled_costs(problem: PlantLocation) -> Costs:
     tree = problem.tree
     rate, cost = on_common_scale(
         Numbers(problem.weight.scaled, problem.weight.scale * tree.length.scale), problem.cost
     )
-    never = int(rate.total() * rate.scale) * 2 * tree.depth.largest + cost.largest + 1
+    never = rate.largest_sum * 2 * tree.depth.largest + cost.largest + 1
     bound = 8 * (never + tree.depth.largest + rate.largest)
     to_pay = np.where(tree.mask_of(problem.open), 0, cost.exact_array(bound))
     to_pay[cost.infinite] = never
-    return tree.depth.exact_array(bound), rate.exact_array(bound), to_pay, never, cost.scale
+    return Costs(tree.depth.exact_array(bound), rate.exact_array(bound), to_pay, never, cost.scale, bound)
 
 
 def dynamic_program(problem: PlantLocation) -> Outcome:
     tree = problem.tree
-    depth, rate, cost, never, scale = scaled_costs(problem)
+    expect(8 * int((tree.size[tree.roots] ** 2).sum()))  # with the check of the certificate
+    depth, rate, cost, never, scale, bound = scaled_costs(problem)
     chosen, dual = tree.mask_of(problem.open), np.zeros(tree.node_count, cost.dtype)
     for nodes, parent, size in Preorder.of(tree).components():
         arrays, work = (parent, size, depth[nodes], rate[nodes], cost[nodes]), 4 * len(nodes) ** 2
-        dual[nodes], server = run(_prices, *arrays, never, work=work)
+        dual[nodes], server = run(_prices, *arrays, never, work=work, bound=bound)
         steps.prices(tree.nodes, nodes, size, dual[nodes], server, never, scale)
-        chosen[nodes[run(_trace, *arrays[:4], dual[nodes], server, work=work // 4)]] = True
+        chosen[nodes[run(_trace, *arrays[:4], dual[nodes], server, work=work // 4, bound=bound)]] = True
     price = NumberMap(tree.nodes, Numbers(dual, scale))
     return Outcome(
         {"facilities": tree.nodes.take(np.flatnonzero(chosen))}, certificate={"subtree_dual": price}
@@ -74,26 +86,30 @@ def _prices(
         np.zeros(count, np.int64),
     )
     for node in range(count - 1, -1, -1):
+        if stopping():
+            break
         if size[node] == 1:
             stack[height] = 0
             height += 1
-        extra, end = stack[height - 1], node + size[node]
+        extra, end, own_rate = stack[height - 1], node + size[node], rate[node]
         fill_distances(parent, size, depth, node, distance)
         extra[node] += cost[node]
-        best = node
+        best, least = node, extra[node]
         for plant in range(node, end):
-            if extra[plant] + rate[node] * distance[plant] < extra[best] + rate[node] * distance[best]:
-                best = plant
-        price[node], server[node] = extra[best] + rate[node] * distance[best], best
-        for plant in range(count):
-            extra[plant] += rate[node] * distance[plant] - price[node]
-        for plant in range(node):  # a plant outside need not serve the node
-            extra[plant] = min(extra[plant], 0)
-        for plant in range(end, count):
-            extra[plant] = min(extra[plant], 0)
+            extra[plant] += own_rate * distance[plant]
+            if extra[plant] < least:
+                best, least = plant, extra[plant]
+        price[node], server[node] = least, best
+        for plant in range(node, end):
+            extra[plant] -= least
+        for first, last in ((0, node), (end, count)):  # a plant outside need not serve the node
+            for plant in range(first, last):
+                extra[plant] = min(extra[plant] + own_rate * distance[plant] - least, 0)
         if node > 0 and end < parent[node] + size[parent[node]]:
             height -= 1
-            stack[height - 1] += extra
+            siblings = stack[height - 1]
+            for plant in range(count):
+                siblings[plant] += extra[plant]
     return price, server
 
 
@@ -106,7 +122,7 @@ def _trace(
     plant_of = np.full(count, -1, np.int64)
     distance, gain = np.zeros(count, price.dtype), np.zeros(count, price.dtype)
     for top in range(count):
-        if plant_of[top] < 0:
+        if plant_of[top] < 0 and not stopping():
             plant = plant_of[top] = server[top]
             fill_distances(parent, size, depth, plant, distance)
             gain[top : top + size[top]] = 0

@@ -5,12 +5,13 @@ import numpy as np
 from treelp.combinatorial.plant_location import scaled_costs
 from treelp.combinatorial.preorder import Preorder, distances_from
 from treelp.combinatorial.steps import location as steps
-from treelp.core.arrays import Indices, Mask, Values
+from treelp.core.arrays import Indices, Mask, Values, frozen
 from treelp.core.kernels import run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problems.plant_location import PlantLocation
+from treelp.core.stopping import until_stopped
 from treelp.core.trace import Watch
 
 MOST_NODES = 1500
@@ -18,12 +19,11 @@ MOST_NODES = 1500
 
 def dual_ascent(problem: PlantLocation) -> Outcome:
     tree = problem.tree
-    depth, rate, cost, _, scale = scaled_costs(problem)
+    depth, rate, cost, _, scale, bound = scaled_costs(problem)
     chosen, dual = tree.mask_of(problem.open), np.zeros(tree.node_count, cost.dtype)
     for nodes, parent, size in Preorder.of(tree).components():
-        rows = [
-            run(distances_from, parent, size, depth[nodes], at, work=len(nodes)) for at in range(len(nodes))
-        ]
+        arrays = parent, size, frozen(depth[nodes])
+        rows = [run(distances_from, *arrays, at, work=len(nodes), bound=bound) for at in range(len(nodes))]
         distance = np.array(rows)
         # The nest ordering, without which the algorithm is wrong: by falling distance from the last node.
         nest = np.argsort(nodes)
@@ -47,7 +47,7 @@ def _dual_algorithm(distance: Values, rate: Values, cost: Values, watch: Watch) 
     """
     nearest_first = np.argsort(distance, axis=1, kind="stable")
     pairs = []
-    for client, sites in enumerate(nearest_first.tolist()):
+    for client, sites in enumerate(until_stopped(nearest_first.tolist())):
         radii, members = [0, *distance[client, sites].tolist(), None], 0
         for count, site in enumerate([*sites, 0]):
             if radii[count + 1] != radii[count]:
@@ -55,7 +55,7 @@ def _dual_algorithm(distance: Values, rate: Values, cost: Values, watch: Watch) 
             members |= 1 << site  # as numbers, these sets compare lexicographically
     dual, slack, determined = np.zeros(len(rate), cost.dtype), cost.copy(), np.zeros(len(rate), bool)
     number, last = 0, None
-    for members, client, count, radius in sorted(pairs):
+    for members, client, count, radius in until_stopped(sorted(pairs)):
         number, last = number + (members != last), members
         if not determined[client]:
             within = nearest_first[client, :count]

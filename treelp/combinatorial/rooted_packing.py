@@ -10,6 +10,7 @@ from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problems.rooted_packing import RootedPacking
+from treelp.core.stopping import until_stopped
 
 
 def recursion(problem: RootedPacking) -> Outcome:
@@ -53,7 +54,7 @@ def _one_packings(problem: RootedPacking) -> tuple[Values, Indices, Mask]:
     tree, count = problem.tree, problem.tree.node_count
     gain = problem.values.exact_array(4 * problem.values.largest * count).reshape(count, count).T.copy()
     dual, center, joins = np.zeros(count, gain.dtype), np.full(count, -1), np.zeros((count, count), bool)
-    for node in tree.order[::-1].tolist():
+    for node in until_stopped(tree.order[::-1].tolist()):
         below = tree.order[tree.rank[node] : tree.rank[node] + tree.size[node]]
         best = below[np.argmax(gain[node, below])]
         if gain[node, best] > 0 or problem.exact.scaled[node]:

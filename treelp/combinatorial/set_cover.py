@@ -44,7 +44,9 @@ def cover_in_standard_form(
     """A cheapest cover and an optimal dual, in the matrix's own numbering. Every row needs a one."""
     work = 3 * len(form.by_row[1])
     costs, (on_dual, on_primal) = cost.kernel_array(0)[form.columns], watches or (None, None)
-    dual, slack = run_watched(_dual_algorithm, *form.by_row, costs, watch=on_dual, work=work)
+    dual, slack = run_watched(
+        _dual_algorithm, *form.by_row, costs, watch=on_dual, work=work, bound=cost.largest
+    )
     arrays = *form.by_row, *form.by_column, dual > 0, slack == 0
     chosen = run_watched(_primal_algorithm, *arrays, watch=on_primal, work=work)
     return np.sort(form.columns[chosen]), Numbers(dual[inverse_of(form.rows)], cost.scale)

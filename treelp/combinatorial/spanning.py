@@ -22,6 +22,8 @@ def _kruskal(tails: Indices, heads: Indices, edge_order: Indices, node_count: in
             leader[max(first, second)] = min(first, second)
             taken[count] = edge
             count += 1
+            if count == node_count - 1:
+                break
     return taken[:count]
 
 

@@ -15,6 +15,7 @@ from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.chordal import CliqueCover, StableSet
 from treelp.core.problems.subtree_packing import SubtreePacking
+from treelp.core.stopping import until_stopped
 from treelp.core.trace import recording
 
 
@@ -47,7 +48,7 @@ def _cliques_data(graph: Graph, cliques: list[tuple[Indices, Any]]) -> Data:
 def _both(graph: Graph, weight: Numbers) -> tuple[Data, list[tuple[Indices, Fraction]]]:
     """Frank (1975): each node in turn covers the rest of its weight by its clique; then pick backwards."""
     found, left, cliques = _elimination(graph), weight.exact_array(weight.largest * len(weight)).copy(), []
-    for node in found.order.tolist():
+    for node in until_stopped(found.order.tolist()):
         if (amount := int(left[node])) > 0:
             cliques.append((np.append(node, found.later.row(node)), Fraction(amount, weight.scale)))
             left[cliques[-1][0]] -= amount
@@ -88,7 +89,7 @@ def clique_cover(problem: CliqueCover) -> Outcome:
     graph = problem.graph
     stable, cliques = _both(graph, problem.weight)
     total: dict[tuple[int, ...], Fraction] = {}
-    for clique, amount in cliques:
+    for clique, amount in until_stopped(cliques):
         while (more := graph.common_neighbours(clique)) is not None and len(more):
             clique = np.append(clique, more[0])
         key = tuple(sorted(clique.tolist()))

@@ -14,6 +14,7 @@ from treelp.core.arrays import Indices, inverse_of
 from treelp.core.kernels import kernel, run
 from treelp.core.matrix import BinaryMatrix, transpose
 from treelp.core.outcome import Data
+from treelp.core.stopping import until_stopped
 
 Ordering = Callable[[BinaryMatrix], tuple[Indices, Indices]]
 
@@ -84,7 +85,7 @@ def kolen_order(matrix: BinaryMatrix) -> tuple[Indices, Indices]:
     undetermined, order = np.arange(width), np.empty(width, np.int64)
     dense = np.zeros((height, width), np.int64)
     dense[matrix.entry_rows, matrix.entries] = 1
-    for place in reversed(range(width)):
+    for place in until_stopped(reversed(range(width))):
         tied = undetermined
         for number in range(int(group.max(initial=0)), -1, -1):
             if len(tied) == 1:

@@ -16,6 +16,7 @@ from treelp.core.graph import Graph
 from treelp.core.kernels import kernel, run
 from treelp.core.outcome import Outcome
 from treelp.core.problems.steiner_tree import SteinerTree
+from treelp.core.stopping import stopping
 from treelp.core.tree import Tree
 
 
@@ -48,9 +49,10 @@ def obstacle(problem: SteinerTree) -> str | None:
 def dreyfus_wagner(problem: SteinerTree) -> Outcome:
     graph, (root, *others) = problem.graph.simple, problem.required
     starts, neighbours, edges = graph.adjacency
-    lengths = graph.lengths.exact_array(4 * (graph.lengths.largest + 1) * (graph.edge_count + 1))[edges]
+    never = graph.lengths.largest_sum + 1
+    lengths = graph.lengths.exact_array(4 * never)[edges]
     arrays = starts, neighbours, lengths, np.array(others, np.int64)
-    best, step = run(_tables, *arrays, lengths.sum() + 1, work=steps(problem))
+    best, step = run(_tables, *arrays, never, work=steps(problem), bound=4 * never)
     terminal_sets(graph, root, others, best)
     used, waiting = [], [(len(best) - 1, root)]
     while waiting:
@@ -84,6 +86,8 @@ def _tables(
     best = np.zeros((1 << len(terminals), count), lengths.dtype)
     step = np.full((len(best), count), -1, np.int32)
     for subset in range(1, len(best)):
+        if stopping():
+            break
         row = best[subset]
         row[:] = never
         for index in range(len(terminals)):

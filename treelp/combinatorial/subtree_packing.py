@@ -40,8 +40,10 @@ def greedy(problem: SubtreePacking) -> Outcome:
     family = members.starts, members.entries
     rooted_at = group_by(problem.subtrees.top, tree.node_count)
     work = len(members.entries) + 4 * tree.node_count
-    dual, chosen = run(_dual_greedy, tree.order, *rooted_at, *family, _weights(problem), work=work)
-    amount = run(_primal_greedy, tree.order, chosen, *family, problem.capacity.exact_array(0), work=work)
+    (weight, bound), capacity = _weights(problem), problem.capacity
+    dual, chosen = run(_dual_greedy, tree.order, *rooted_at, *family, weight, work=work, bound=bound)
+    arrays = tree.order, chosen, *family, capacity.exact_array(0)
+    amount = run(_primal_greedy, *arrays, work=work, bound=capacity.largest)
     steps.dual_greedy(problem, dual, chosen)
     steps.amounts(problem, chosen, amount)
     return _outcome(problem, amount, dual)
@@ -53,20 +55,24 @@ def recursion(problem: SubtreePacking) -> Outcome:
     family = members.starts, members.entries
     rooted_at = group_by(problem.subtrees.top, tree.node_count)
     work = len(members.entries) + 4 * tree.node_count
+    weight, bound = _weights(problem)
     best, below, chosen = run(
-        _recursion, tree.parent, tree.order, *rooted_at, *family, _weights(problem), work=work
+        _recursion, tree.parent, tree.order, *rooted_at, *family, weight, work=work, bound=bound
     )
     capacity = problem.capacity.exact_array(0)
     rise = capacity - np.where(tree.parent >= 0, capacity[tree.parent], 0)
-    amount = run(_sum_of_one_packings, tree.parent, tree.order, chosen, *family, rise, work=work)
+    arrays = tree.parent, tree.order, chosen, *family, rise
+    amount = run(_sum_of_one_packings, *arrays, work=work, bound=problem.capacity.largest)
     steps.one_packings(problem, best, below, chosen)
     steps.amounts(problem, chosen, amount)
     value = Numbers(best, problem.weight.scale).dot(Numbers(rise, problem.capacity.scale))
     return _outcome(problem, amount, best - below, value)
 
 
-def _weights(problem: SubtreePacking) -> Values:
-    return problem.weight.kernel_array(2 * problem.weight.largest * problem.tree.node_count)
+def _weights(problem: SubtreePacking) -> tuple[Values, int]:
+    """With a bound on the sums: no packing is worth more than all subtrees, or the best one at each node."""
+    bound = 2 * min(problem.weight.largest * problem.tree.node_count, problem.weight.largest_sum)
+    return problem.weight.kernel_array(bound), bound
 
 
 def _outcome(problem: SubtreePacking, amount: Values, dual: Values, value: Fraction | None = None) -> Outcome:

@@ -35,7 +35,8 @@ def dynamic_program(problem: SubtreePartition) -> Outcome:
     above = members.find(members.entry_rows, tree.parent[members.entries])
     arrays = tree.parent, tree.order, *group_by(members.entries, tree.node_count), above
     opening = cost.exact_array(bound)[members.entry_rows]
-    price, best, top_entry = run(_pieces, *arrays, opening, node_cost.exact_array(bound), work=4 * len(above))
+    values = opening, node_cost.exact_array(bound)
+    price, best, top_entry = run(_pieces, *arrays, *values, work=4 * len(above), bound=bound)
     steps.pieces(problem, price, best, cost.scale)
     entries, piece = np.unique(top_entry, return_inverse=True)
     starts, nodes = group_by(piece, len(entries))
@@ -69,8 +70,9 @@ def _pieces(
     used = np.empty(len(order), np.int64)
     for node in order[::-1]:
         entries = entries_at[starts[node] : starts[node + 1]]
-        used[node] = entries[np.argmin(opening[entries] + extra[entries])]
-        price[node] = opening[used[node]] + extra[used[node]]
+        for entry in entries:
+            if entry == entries[0] or opening[entry] + extra[entry] < price[node]:
+                used[node], price[node] = entry, opening[entry] + extra[entry]
         for entry in entries:
             if above[entry] >= 0:
                 extra[above[entry]] += min(extra[entry] - price[node], 0)
@@ -91,7 +93,7 @@ def by_rooted_packing(problem: SubtreePartition) -> Outcome:
     values = np.full((count + len(dummies),) * 2, -never, np.int64 if never < 2**62 else object)
     # The centre pays the subtree's cost. An offset that its own node pays back keeps it from standing alone.
     offset = cost.largest + 1
-    values[dummies, dummies] = -cost.scaled[members.entry_rows] - offset
+    values[dummies, dummies] = -cost.exact_array(never)[members.entry_rows] - offset
     for first, end in pairwise(members.starts):
         values[np.ix_(dummies[first:end], members.entries[first:end])] = -node_cost.scaled[first:end]
     values[dummies, members.entries] += offset

@@ -5,6 +5,7 @@ import numpy as np
 from treelp.core.arrays import Floats, Indices
 from treelp.core.flow import QUEUE, pull
 from treelp.core.kernels import kernel
+from treelp.core.stopping import stopping
 
 # LP values become whole capacities in units of 1 / UNIT; floats can give a wrong partition.
 UNIT = 2**30
@@ -37,6 +38,8 @@ def sink_sides(
     done = np.zeros(len(need), np.bool_)
     set_starts, members, owners = [0], [0][:0], [0][:0]
     for target in targets:
+        if stopping():
+            break
         for node in sources:
             if not done[node]:
                 supply[node] = source[node] if rank[node] <= rank[target] else 0

@@ -18,6 +18,7 @@ from treelp.core.graph import Graph
 from treelp.core.kernels import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.stopping import stopping
 
 # A solver's zero may be this far below 0.
 NOISE = Fraction(1, 10**9)
@@ -94,7 +95,12 @@ def violated_sets(graph: Graph, x: Values, y: Values, least: int) -> list[tuple[
     nodes, place = np.flatnonzero(touched), np.cumsum(touched) - 1  # the rest changes no violation
     network = arcs_into(place[graph.tails[edges]], place[graph.heads[edges]], len(nodes))
     work = 20 * len(nodes) * (len(edges) + len(nodes))
-    starts, members, violations = run(_flows, *network, np.repeat(x[edges], 2), y[nodes], least, work=work)
+    capacity, y_there = np.repeat(x[edges], 2), y[nodes]
+    balance = 2 * y_there
+    np.subtract.at(balance, network[2], capacity)
+    plenty = int(capacity.sum() + np.abs(balance).sum()) + 1
+    values = capacity, y_there, np.maximum(balance, 0), np.maximum(-balance, 0), plenty, least
+    starts, members, violations = run(_flows, *network, *values, work=work, bound=8 * plenty + least)
     distinct = {}
     for first, end, violation in zip(starts, starts[1:], violations):
         inside = np.sort(nodes[members[first:end]])
@@ -104,25 +110,31 @@ def violated_sets(graph: Graph, x: Values, y: Values, least: int) -> list[tuple[
 
 @kernel
 def _flows(
-    starts: Indices, arcs: Indices, origins: Indices, capacity: Values, y: Values, least: Any
+    starts: Indices,
+    arcs: Indices,
+    origins: Indices,
+    capacity: Values,
+    y: Values,
+    gains: Values,
+    losses: Values,
+    plenty: Any,
+    least: Any,
 ) -> tuple[Any, Any, Any]:
+    """The balance b of a node is its gain less its loss, of which one is 0."""
     count = len(y)
-    balance = 2 * y
-    for arc in range(len(capacity)):
-        balance[origins[arc]] -= capacity[arc]
-    plenty = capacity.sum() + np.abs(balance).sum() + 1
     scratch, inside = np.zeros((3, count), np.int64), np.zeros(count, np.bool_)
     # All the flows share the part that moves surplus to deficit, so that is done once.
-    shared, surplus, deficit = capacity.copy(), np.maximum(balance, 0), np.maximum(-balance, 0)
+    shared, surplus, deficit = capacity.copy(), gains.copy(), losses.copy()
     for node in range(count):
         deficit[node] = pull(starts, arcs, origins, shared, surplus, node, deficit[node], scratch)[0]
-    needy, heaviest = np.flatnonzero(deficit), int(np.argmax(y))
+    needy, heaviest = [node for node in range(count) if deficit[node] > 0], int(np.argmax(y))
     set_starts, members, violations = [0], [0][:0], [plenty][:0]
 
     def keep_if_violated(nodes: Indices) -> None:
         inside[nodes] = True
-        twice = 2 * y[nodes].max() - balance[nodes].sum()
+        twice = 2 * y[nodes[np.argmax(y[nodes])]]
         for node in nodes:
+            twice += losses[node] - gains[node]
             for arc in arcs[starts[node] : starts[node + 1]]:
                 twice -= 0 if inside[origins[arc]] else capacity[arc]
         inside[nodes] = False
@@ -135,7 +147,7 @@ def _flows(
     keep_if_violated(np.arange(count))  # no flow separates S = V
     for trial in range(2 * count):
         source, sink = (heaviest, trial // 2) if trial % 2 else (trial // 2, heaviest)
-        if source == sink:
+        if source == sink or stopping():
             continue
         residual, supply, side = shared.copy(), surplus.copy(), np.zeros(count, np.bool_)
         supply[source] = 3 * plenty

@@ -1,10 +1,10 @@
 """The two grid problems by trying every choice of cells."""
 
 from collections.abc import Collection
-from itertools import combinations, product
 from math import ceil, comb, inf
 from typing import Any
 
+from treelp.combinatorial.brute_force import combinations, product
 from treelp.core.grid import grid_cells
 from treelp.core.outcome import Outcome
 from treelp.core.problems.office_layout import OfficeLayout

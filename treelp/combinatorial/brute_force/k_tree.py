@@ -1,11 +1,11 @@
 """The k-tree by trying every set of k edges."""
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations
 from math import comb, inf
 
 import numpy as np
 
+from treelp.combinatorial.brute_force import combinations
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, combinations_with_replacement, pairwise, product
+from itertools import combinations_with_replacement, pairwise
 from math import comb, inf
 from typing import Any
 
+from treelp.combinatorial.brute_force import combinations, product
 from treelp.core.outcome import Outcome
 from treelp.core.points import Points
 from treelp.core.problems.center_cover import CenterCover

@@ -1,10 +1,11 @@
 """Lot sizing by trying every set of set-ups."""
 
 from fractions import Fraction
-from itertools import compress, product
+from itertools import compress
 from math import inf
 from typing import Any
 
+from treelp.combinatorial.brute_force import product
 from treelp.core.outcome import Outcome
 from treelp.core.problems.lot_sizing import LotSizing
 

@@ -1,9 +1,9 @@
 """One facility in the plane, by trying every corner of the linear pieces."""
 
 from fractions import Fraction
-from itertools import combinations, product
 from math import comb
 
+from treelp.combinatorial.brute_force import combinations, product
 from treelp.core.outcome import Outcome
 from treelp.core.problems.plane import EfficientPoints, PlaneCenter, PlaneRoundTrip
 

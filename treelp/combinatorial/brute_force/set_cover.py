@@ -1,7 +1,8 @@
 """Set covering by trying every set of columns."""
 
-from itertools import compress, product
+from itertools import compress
 
+from treelp.combinatorial.brute_force import product
 from treelp.core.outcome import Outcome
 from treelp.core.problems.set_cover import SetCover
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, islice, pairwise, permutations, product
+from itertools import islice, pairwise, permutations
 from math import comb, factorial, inf
 from typing import Any
 
+from treelp.combinatorial.brute_force import combinations, product
 from treelp.combinatorial.brute_force.location import Metric, Point
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome

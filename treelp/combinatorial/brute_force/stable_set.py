@@ -1,9 +1,9 @@
 """Stable sets and clique covers by trying every set of nodes."""
 
 from fractions import Fraction
-from itertools import combinations, product
 from math import inf
 
+from treelp.combinatorial.brute_force import combinations, product
 from treelp.core.graph import Graph
 from treelp.core.outcome import Outcome
 from treelp.core.problems.chordal import CliqueCover, StableSet

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, compress, product
+from itertools import compress
 from math import inf, prod
 from typing import Any
 
+from treelp.combinatorial.brute_force import combinations, product
 from treelp.core.outcome import Outcome
 from treelp.core.problems.rooted_packing import RootedPacking
 from treelp.core.problems.subtree_cover import SubtreePartition

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from fractions import Fraction
-from itertools import product
 from math import inf, prod
 
+from treelp.combinatorial.brute_force import product
 from treelp.core.outcome import Outcome
 from treelp.core.problems.subtree_packing import SubtreePacking
 

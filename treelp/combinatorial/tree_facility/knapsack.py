@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treelp.combinatorial.preorder import Preorder, distances_from
-from treelp.core.arrays import Indices, Mask, Values, inverse_of
+from treelp.core.arrays import Indices, Mask, Values, frozen, inverse_of
 from treelp.core.errors import InputError
 from treelp.core.graph import Graph
 from treelp.core.kernels import run
@@ -97,8 +97,9 @@ class Gains:
 
     def _from_costs(self, length: Numbers, total: int) -> None:
         tree, (nodes, parent, size) = self.problem.tree, Preorder.of(self.problem.tree)
-        depth, place = tree.depth.exact_array(4 * tree.depth.largest)[nodes], inverse_of(nodes)
-        away = (run(distances_from, parent, size, depth, at, work=len(nodes))[place] for at in place)
+        longest, place = 4 * tree.depth.largest, inverse_of(nodes)
+        arrays = parent, size, frozen(tree.depth.exact_array(longest)[nodes])
+        away = (run(distances_from, *arrays, at, work=len(nodes), bound=longest)[place] for at in place)
         costs = Numbers.join([self.problem.costs_at(Numbers(row, tree.depth.scale)) for row in away])
         bound = 4 * (costs.largest * len(nodes) + total)
         paid = costs.exact_array(bound).reshape(len(nodes), -1)[

@@ -12,6 +12,7 @@ import numpy as np
 from treelp.core.arrays import Floats, Indices, Values
 from treelp.core.errors import LimitError
 from treelp.core.kernels import kernel, run
+from treelp.core.stopping import stopping
 from treelp.core.trace import Watch, run_watched
 
 # The most pairs in one list, and the most records for tracing solutions back: about 1.5 GB together.
@@ -86,10 +87,11 @@ def all_pairs(steps: Steps) -> tuple[Values, Values]:
 def _lists(
     steps: Steps, bounds: Bounds, cutoff: float, cell: int, linked: bool, watch: Watch = None
 ) -> tuple[Any, ...]:
-    # On Python integers the sweep is interpreted, and reads lists far faster than arrays.
-    floats = [each.tolist() if steps.skip_cost.dtype == object else each for each in bounds[:2]]
-    arguments = *steps[:5], *floats, cutoff, cell, linked, MOST_PAIRS, MOST_LINKS
-    fits, *lists = run_watched(_sweep, *arguments, watch=watch, work=20 * len(steps.size) ** 2)
+    # Skips do not overlap, so together they cost no more than the root's; and a pair stays within the budget.
+    largest = [int(np.abs(values).max()) for values in steps[1:4]]
+    bound = 4 * (sum(largest) + abs(steps.budget) + cell + 1)
+    arguments = *steps[:5], *bounds[:2], cutoff, cell, linked, MOST_PAIRS, MOST_LINKS
+    fits, *lists = run_watched(_sweep, *arguments, watch=watch, work=20 * len(steps.size) ** 2, bound=bound)
     if not fits:
         raise LimitError(
             "the lists of the dynamic program would outgrow 1.5 GB; give --epsilon, or a larger one"
@@ -149,6 +151,8 @@ def _sweep(
     ends, waiting = [len(size) + 1], [here]  # lists that have skipped ahead, and where they rejoin
     skipped, before, links = np.empty(1024, np.int32), np.empty(1024, np.int32), 0
     for place in range(len(size)):
+        if stopping():
+            break
         if linked and links + len(here[0]) > len(before):
             links = _collect(skipped, before, links, [here[2]] + [other[2] for other in waiting])
             if links + len(here[0]) > most_links:
