@@ -58,6 +58,8 @@ def test_a_wrong_basis_is_noticed(monkeypatch, tight, message):
     model.add_rows("high", [0], [(0, x, 1)], "<=", 5)
     model.add_rows("lower", [0], [(0, x, 1)], ">=", 1)
     monkeypatch.setattr(exact_vertex, "_optimal_basis", lambda *_: exact_vertex._Basis("optimal", {}, tight))
+    assert exact_vertex.solve_exactly(model).objective == 1  # by exact pivots instead
+    monkeypatch.setattr(exact_vertex.simplex, "MOST_CELLS", 0)
     with pytest.raises(tl.VerificationError, match=message):
         tl.polytope.optimum(model)
 

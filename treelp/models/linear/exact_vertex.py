@@ -1,16 +1,18 @@
 """The exact vertex and dual that belong to the basis which HiGHS ends with."""
 
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from treelp.core.errors import VerificationError
+from treelp.core.errors import InputError, VerificationError
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Settings
-from treelp.models.linear import highs_backend
+from treelp.models.linear import highs_backend, simplex
 from treelp.models.linear.blocks import span_of
 from treelp.models.linear.constraints import Constraint, limits_of, rows_of
 from treelp.models.linear.exact_system import Equation, solution_of
+from treelp.models.linear.simplex import ExactSolution
 from treelp.models.linear.solution import ModelSolution, ModelStatus
 
 if TYPE_CHECKING:
@@ -19,29 +21,31 @@ if TYPE_CHECKING:
 # The least that HiGHS takes, so that its basis is most likely optimal in exact arithmetic too.
 TOLERANCE = 1e-10
 USUAL_TOLERANCE = 1e-7
-
-
-class ExactSolution(NamedTuple):
-    """If optimal: cost = duals times rows + reduced costs, and the bound that this proves is attained."""
-
-    status: ModelStatus
-    objective: Fraction = Fraction(0)
-    point: tuple[Fraction, ...] = ()
-    duals: tuple[Fraction, ...] = ()
-    reduced: tuple[Fraction, ...] = ()
+MOST_PIVOTED_CELLS = 3 * 10**7  # a few seconds
 
 
 def solve_exactly(model: "LinearModel", settings: Settings | None = None) -> ExactSolution:
-    """The optimum of the LP relaxation. Raises VerificationError unless primal and dual check exactly.
+    """The optimum of the LP relaxation: from HiGHS's basis, or else on a small model by exact pivots.
 
-    Any other status than "optimal" is HiGHS's word alone.
+    Raises VerificationError if neither checks exactly. On a large model, any other status than "optimal" is
+    HiGHS's word alone.
     """
+    settings = settings or Settings()
+    if not simplex.fits(model):
+        return _from_basis(model, settings)
+    with suppress(VerificationError, InputError):
+        if (answer := _from_basis(model, settings)).status == "optimal" or settings.deadline.passed:
+            return answer
+    return simplex.Tableau(model, simplex.Allowance(MOST_PIVOTED_CELLS)).solve()
+
+
+def _from_basis(model: "LinearModel", settings: Settings) -> ExactSolution:
     rows = list(rows_of(model))
     if not model.variable_count:
         return ExactSolution(
             ModelSolution.of_empty(model).status, model.constant, (), (Fraction(0),) * len(rows)
         )
-    basis = _optimal_basis(model.relax(), settings or Settings(), TOLERANCE)
+    basis = _optimal_basis(model.relax(), settings, TOLERANCE)
     if basis.status != "optimal":
         return ExactSolution(basis.status)
     point, costs = _vertex(model, rows, basis), list(model.costs())
@@ -55,6 +59,8 @@ def solve_exactly(model: "LinearModel", settings: Settings | None = None) -> Exa
 
 def exact_point(answer: ModelSolution) -> list[Fraction]:
     """A solution of an integer program: its integers rounded, and the best vertex that goes with them."""
+    if answer._exact is not None:
+        return list(answer._exact)
     blocks = [
         replace(block, lower=(value := Numbers(answer.rounded(name))), upper=value, integer=False)
         if block.integer

@@ -1,6 +1,6 @@
 """What a back end reports about a LinearModel."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
@@ -35,6 +35,18 @@ class ModelSolution:
     point: Floats | None = field(default=None, repr=False)
     row_duals: Floats | None = field(default=None, repr=False)
     nodes: int | None = None
+    _exact: Sequence[Fraction] | None = field(
+        default=None, repr=False
+    )  # the point, where it is known exactly
+
+    @classmethod
+    def of_exact(
+        cls, model: "LinearModel", status: ModelStatus, point: Sequence[Fraction] | None, nodes: int | None
+    ) -> "ModelSolution":
+        if point is None:
+            return cls(model, status, nodes=nodes)
+        value = float(model.objective_at(Numbers.of(point)))
+        return cls(model, status, value, value, np.array(point, np.float64), nodes=nodes, _exact=point)
 
     @classmethod
     def of_empty(cls, model: "LinearModel") -> "ModelSolution":
@@ -65,7 +77,13 @@ class ModelSolution:
         return self.point[span_of(self.model.variables[name])]
 
     def rounded(self, name: str) -> Indices:
-        return np.rint(self.array(name)).astype(np.int64)
+        values = self.array(name)
+        if self._exact is not None:
+            return Numbers(
+                [round(value) for value in self._exact[span_of(self.model.variables[name])]]
+            ).scaled
+        whole = np.rint(values)
+        return whole.astype(np.int64) if np.abs(whole).max(initial=0) < 2**62 else Numbers(whole).scaled
 
     def unscaled(self, model: "LinearModel", factor: Fraction) -> "ModelSolution":
         """The answer for `model`, given this one for its costs times `factor` and no constant."""
