@@ -94,7 +94,7 @@ def test_costs_finer_than_an_lp_can_resolve():
     problem = tl.KTree([(*pair, rng.random()) for pair in combinations(range(7), 2)], k=3)
     result = tl.solve(problem)
     assert (result.objective, result.proof) == (tl.solve(problem, "brute-force").objective, "solver")
-    assert not result.details["exact_bounds"]
+    assert result.details["exact_bounds"]
 
 
 def test_the_counterexamples_of_the_errata():

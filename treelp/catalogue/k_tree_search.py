@@ -10,12 +10,14 @@ from treelp.catalogue.entry import Relaxation
 from treelp.combinatorial.k_tree import Subtree, spanning_forest, too_large
 from treelp.combinatorial.k_tree_bounds import lower_bound
 from treelp.combinatorial.k_tree_heuristics import Heuristics
+from treelp.combinatorial.k_tree_methods import first_tree, keep_tree
 from treelp.combinatorial.k_tree_reductions import without_long_edges
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
+from treelp.core.kernels import expect
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
-from treelp.core.settings import Deadline, Settings
+from treelp.core.settings import Settings
 from treelp.core.tree import Tree
 from treelp.models import k_tree as models
 from treelp.models.arborescence import edge_values, tree_at
@@ -27,39 +29,47 @@ from treelp.separation.k_tree import UndirectedCuts
 
 PRIM_STARTS = 50
 SEARCH_ROUNDS = 10
+WORK_FOR_AN_EDGE = 1000
+# With more edges, building the model takes long enough to try a tree and a simple bound first.
+LARGE = 100_000
 
 
 def solve(formulation: str, problem: KTree, settings: Settings) -> Outcome:
     """The teaching formulations get the graph as it is; the directed one gets every aid."""
-    with settings.deadline.catching_interrupts():
-        graph = problem.graph.simple
-        if formulation == "directed-cut":
-            graph = without_long_edges(graph, problem.weight)
-        guide = _Guide(problem, graph, settings.deadline)
-        cuts = guide.cut_model(formulation)
-        decode = partial(tree_at, cuts.model, graph)
-        search = BranchAndCut(cuts, settings, decode, guide.incumbent(), guide.rounding(cuts.model))
-        return searching.outcome_of(
-            search, lambda tree: graph.subgraph_data(*tree), lambda: lower_bound(problem)
-        )
+    graph = problem.graph.simple
+    expect(WORK_FOR_AN_EDGE * graph.edge_count)
+    if graph.edge_count > LARGE and not (settings.in_check or too_large(problem)):
+        first = first_tree(problem, settings)
+        if first.status == "optimal":
+            return first
+    if formulation == "directed-cut":
+        graph = without_long_edges(graph, problem.weight)
+    guide, first_bound = _Guide(problem, graph, settings), partial(lower_bound, problem)
+    cuts = guide.cut_model(formulation)
+    decode = partial(tree_at, cuts.model, graph)
+    search = BranchAndCut(cuts, settings, decode, guide.incumbent(), guide.rounding(cuts.model))
+    return searching.outcome_of(search, settings, lambda tree: graph.subgraph_data(*tree), first_bound)
 
 
 def relax(formulation: str, problem: KTree, settings: Settings) -> Relaxation:
-    cuts = _Guide(problem, problem.graph.simple, settings.deadline).cut_model(formulation)
+    cuts = _Guide(problem, problem.graph.simple, Settings(settings.deadline)).cut_model(formulation)
     return searching.relaxation(cuts, settings)
 
 
 class _Guide:
     """A first tree, and what it suggests for the model."""
 
-    def __init__(self, problem: KTree, graph: Graph, deadline: Deadline) -> None:
+    def __init__(self, problem: KTree, graph: Graph, settings: Settings) -> None:
         self._problem, self._graph = problem, graph
         self._heuristics = Heuristics(graph, problem.weight, problem.k + 1, problem.required)
         # On a forest the dynamic program is the other side of the check, so the search does without it.
         self._may_prune = spanning_forest(problem).extra_edge() is not None
         self._tree = None if too_large(problem) else self._heuristics.prim(PRIM_STARTS)
+        if self._tree:
+            keep_tree(settings, problem, graph, self._tree)
         if self._tree and self._may_prune:
-            self._tree = self._heuristics.search(self._tree, SEARCH_ROUNDS, deadline)
+            self._tree = self._heuristics.search(self._tree, SEARCH_ROUNDS, settings.deadline)
+            keep_tree(settings, problem, graph, self._tree)
 
     def incumbent(self) -> Incumbent | None:
         return self._valued(self._tree) if self._tree else None

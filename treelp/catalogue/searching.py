@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from treelp.catalogue.entry import Formulation, P, Relaxation
@@ -20,33 +21,32 @@ from treelp.separation.directed_cuts import directed_cut_model
 
 def outcome_of(
     search: BranchAndCut,
+    settings: Settings,
     labelled: Callable[[Any], Data],
     first_bound: Callable[[], Fraction | None] = lambda: None,
 ) -> Outcome:
     """Run the search. `first_bound` is asked for only if it stops early."""
+    so_far = partial(_outcome_so_far, search, labelled, first_bound)
+    settings.keep(so_far)
     search.run()
-    details = {
-        "nodes": search.nodes,
-        "rounds": search.rounds,
-        "cuts": search.cuts,
-        "exact_bounds": search.exact,
-    }
-    best = search.best
-    if search.finished and best is None:
+    return so_far()
+
+
+def _outcome_so_far(
+    search: BranchAndCut, labelled: Callable[[Any], Data], first_bound: Callable[[], Fraction | None]
+) -> Outcome:
+    # In this order, since an abandoned search may still find a better solution.
+    finished, bound, best = search.finished, search.bound, search.best
+    details = {"nodes": search.nodes, "rounds": search.rounds, "cuts": search.cuts, "exact_bounds": True}
+    if finished and best is None:
         return replace(Outcome.infeasible("the search finds no solution"), proof="solver")
     solution, value = (labelled(best.solution), best.value) if best else (None, None)
-    if search.finished:
+    if not finished:
+        bound = max((each for each in (bound, first_bound()) if each is not None), default=None)
+    if best and bound == value:
         return Outcome(solution, value, proof="solver", details=details)
-    return Outcome(
-        solution,
-        value,
-        status="feasible" if best else "unknown",
-        proof="none",
-        bound=max((bound for bound in (search.bound, first_bound()) if bound is not None), default=None),
-        stopped=True,
-        notes=("HiGHS failed on an LP; try rescaling the data",) if search.lp_failed else (),
-        details=details,
-    )
+    notes = ("HiGHS failed on an LP; try rescaling the data",) if search.lp_failed else ()
+    return replace(Outcome.stopped_at(solution, bound), objective=value, notes=notes, details=details)
 
 
 def directed_formulations(
@@ -85,5 +85,4 @@ def directed_formulations(
 
 
 def relaxation(problem: CutModel, settings: Settings) -> Relaxation:
-    with settings.deadline.catching_interrupts():
-        return relaxation_of(problem.model, solve_relaxation(problem, settings.deadline))
+    return relaxation_of(problem.model, solve_relaxation(problem, settings.deadline))

@@ -32,7 +32,7 @@ def solve(problem: SteinerTree, settings: Settings) -> Outcome:
 
     aids = () if apart(problem) else (rounding(np.zeros(cuts.model.variable_count)), rounding)
     search = BranchAndCut(cuts, settings, partial(tree_at, cuts.model, graph), *aids)
-    return searching.outcome_of(search, lambda tree: graph.subgraph_data(*tree))
+    return searching.outcome_of(search, settings, lambda tree: graph.subgraph_data(*tree))
 
 
 def by_k_trees(problem: SteinerTree, settings: Settings) -> Outcome:
@@ -47,22 +47,23 @@ def by_k_trees(problem: SteinerTree, settings: Settings) -> Outcome:
     )
     forest = graph.lengths.take(kruskal(graph, np.argsort(graph.lengths.scaled, kind="stable")))
     best = replace(Outcome.infeasible("no k-tree uses all the added edges"), proof="solver")
+
+    def stopped() -> Outcome:
+        return Outcome.stopped_at(best.solution)
+
     for size in range(extra - 1, len(forest) + 1):
         if best.objective is not None and forest[:size].total() >= best.objective:
             continue  # not even the lightest forest of this size is better
         with recording(False):  # its rounds would name the enlarged graph's nodes, not the user's
             k_tree = KTree(enlarged, size + extra, root=terminals[0])
-            found = k_tree_search.solve("directed-cut", k_tree, settings)
+            found = k_tree_search.solve("directed-cut", k_tree, settings.keeping(lambda _: stopped()))
         # Where no Steiner tree has this size, the k-tree leaves out an added edge.
         if found.solution and found.objective is not None and found.solution["nodes"][-extra] >= count:
             value = found.objective + extra * big
             if best.objective is None or value < best.objective:
                 best = Outcome(_without_added(graph, found.solution), value, proof="solver")
         if found.stopped:
-            known = best.solution is not None
-            return Outcome(
-                best.solution, status="feasible" if known else "unknown", proof="none", stopped=True
-            )
+            return stopped()
     return best
 
 

@@ -32,7 +32,7 @@ class CutModel:
     first_rows: Rows | None = None
 
     def first_lp(self) -> CutLP:
-        lp = CutLP(self.model, self.first_columns)
+        lp = CutLP.of(self.model, self.first_columns)
         if self.first_rows is not None:
             lp.add(self.first_rows)
         return lp

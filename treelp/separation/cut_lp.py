@@ -1,5 +1,6 @@
 """One warm HiGHS LP over binary variables, to which cuts and columns are added as they are needed."""
 
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -25,16 +26,14 @@ Status = Literal["optimal", "infeasible", "stopped", "failed"]
 class CutLP:
     """Rows are kept over all the model's variables; HiGHS holds only the `active` ones as columns."""
 
-    def __init__(self, model: LinearModel, active: Mask | None = None) -> None:
-        blocks = model.variables.values()
-        self.costs = Costs.of(model.costs())
-        self.lower = Numbers.join([block.lower for block in blocks]).scaled.copy()
-        self.upper = Numbers.join([block.upper for block in blocks]).scaled.copy()
-        self.width = model.variable_count
+    def __init__(
+        self, costs: Numbers, offset: Fraction, lower: Indices, upper: Indices, active: Mask
+    ) -> None:
+        self._exact_costs, self.costs = costs, Costs.of(costs, offset)
+        self.lower, self.upper, self.width = lower.copy(), upper.copy(), len(costs)
         self.point = np.zeros(self.width)
         self.value = 0.0  # of `point`, in the unit of `costs`
         self.rows = self.pool = Rows.of([], [], self.width)
-        self.trusted_highs = False  # whether some infeasibility rests on its word alone
         self._tidied_at = -np.inf
         self.active = np.zeros(self.width, bool)
         self._equation, self._age = np.zeros(0, bool), np.zeros(0, np.int64)
@@ -44,18 +43,50 @@ class CutLP:
         self._highs.setOptionValue("presolve", "off")
         # Steepest-edge weights would be computed afresh after every batch of rows.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-        self.activate(
-            np.flatnonzero((self.upper > 0) & (True if active is None else active | (self.lower > 0)))
-        )
+        self._model_rows = 0
+        # HiGHS does not solve an LP without columns.
+        self.activate(np.flatnonzero((upper > 0) & (active | (lower > 0)) | (np.arange(self.width) == 0)))
+
+    @classmethod
+    def of(cls, model: LinearModel, active: Mask | None = None) -> "CutLP":
+        blocks = model.variables.values()
+        lower, upper = (Numbers.join(side).scaled for side in zip(*((b.lower, b.upper) for b in blocks)))
+        lp = cls(model.costs(), Fraction(0), lower, upper, upper > 0 if active is None else active)
         for block in model.rows.values():
             sign = -1 if block.sense == ">=" else 1
             terms = [(owners_of(block.starts), block.columns, sign * block.coefficients.scaled)]
-            self.add(Rows.of(terms, sign * block.right_side.scaled, self.width), equation=block.sense == "==")
-        self._model_rows = self.rows.height
+            lp.add(Rows.of(terms, sign * block.right_side.scaled, lp.width), equation=block.sense == "==")
+        lp._model_rows = lp.rows.height
+        return lp
 
-    def add(self, rows: Rows, *, equation: bool = False) -> None:
+    @property
+    def drops_digits(self) -> bool:
+        """Whether the costs had to be scaled down, so that their last digits are below HiGHS's tolerances."""
+        return self.costs.unit * self._exact_costs.scale > 1
+
+    def magnified(self, bound: Bound, cutoff: Fraction, lower: Indices, upper: Indices) -> "CutLP":
+        """An LP for the solutions within these bounds that cost at most `cutoff`, with far smaller costs.
+
+        Rows that must be tight become equations, so their multiples can be taken out of the costs. What is
+        left on the variables that may still move is about as small as the room below the cutoff.
+        """
+        scale, equation = self._exact_costs.scale, self._equation | bound.must_be_tight(cutoff)
+        priced = np.flatnonzero(equation & (bound.multipliers != 0))
+        prices = np.array(
+            [round(each * bound.step * scale) for each in bound.multipliers[priced].tolist()], object
+        )
+        cells, costs = self.rows.matrix[priced].tocoo(), self._exact_costs.scaled.astype(object)
+        np.subtract.at(costs, cells.col, prices[cells.row] * cells.data.astype(object))
+        taken_out = sum(prices * self.rows.limit[priced].astype(object)) + sum(costs[lower > 0])
+        left = Numbers(np.where(lower < upper, costs, 0), scale)
+        lp = CutLP(left, self.costs.offset + Fraction(taken_out, scale), lower, upper, self.active)
+        lp.add(self.rows, equation=equation)
+        lp._model_rows = lp.rows.height
+        return lp
+
+    def add(self, rows: Rows, *, equation: Mask | bool = False) -> None:
         matrix, limit = rows.matrix[:, self._columns], rows.limit.astype(float)
-        lower = limit if equation else np.full(rows.height, -np.inf)
+        lower = np.where(equation, limit, -np.inf)
         self._highs.addRows(rows.height, lower, limit, *_packed(matrix))
         self.rows = Rows.stack([self.rows, rows])
         self._equation = np.append(self._equation, np.full(rows.height, equation))
@@ -77,11 +108,15 @@ class CutLP:
             self.activate(needed)
 
     def solve(self, deadline: Deadline) -> Status:
-        """Infeasible means that no column outside the LP would help either."""
+        """Infeasible means that a ray proves it exactly, for the columns outside the LP too."""
         while (status := self._run(deadline)) == "infeasible":
-            if not len(columns := self._columns_that_may_mend()):
+            proof, waiting = self._ray_bound(), ~self.active & (self.upper > 0)
+            if proof.value > 0:
                 break
-            self.activate(columns)
+            if not waiting.any():
+                return "failed"
+            promising = waiting & (proof.reduced < 0)
+            self.activate(np.flatnonzero(promising if promising.any() else waiting))
         return status
 
     def _run(self, deadline: Deadline) -> Status:
@@ -116,23 +151,18 @@ class CutLP:
         """From the last optimal solve, over all variables, active or not."""
         return safe_bound(self.costs, self.rows, self._equation, self._duals, self.lower, self.upper)
 
-    def _columns_that_may_mend(self) -> Indices:
-        """None if HiGHS's ray gives the cost 0 a positive bound, which proves that no point exists."""
-        waiting = ~self.active & (self.upper > 0)
+    def _ray_bound(self) -> Bound:
+        """What HiGHS's ray proves of the cost 0. A positive bound means that no point exists."""
         _, has_ray, ray = self._highs.getDualRay()
-        if has_ray:
-            free = Costs(0 * self.costs.floats, 0 * self.costs.fine, self.costs.unit)
-            proof = safe_bound(free, self.rows, self._equation, np.asarray(ray), self.lower, self.upper)
-            if proof.value > 0:
-                return np.zeros(0, np.int64)
-            if (waiting & (proof.reduced < 0)).any():
-                waiting &= proof.reduced < 0
-        self.trusted_highs |= not waiting.any()
-        return np.flatnonzero(waiting)
+        if not has_ray:  # as when a row without variables cannot hold
+            empty, limit = np.diff(self.rows.matrix[:, self._columns].indptr) == 0, self.rows.limit
+            ray = np.sign(limit) * empty * 1.0
+        free = Costs(0 * self.costs.floats, 0 * self.costs.fine, self.costs.unit)
+        return safe_bound(free, self.rows, self._equation, np.asarray(ray), self.lower, self.upper)
 
     def tidy(self, dead: Mask) -> None:
         """Move idle cuts to the pool, and drop `dead` columns, where that leaves the basis whole."""
-        idle, droppable = self._age >= OLDEST, dead[self._columns]
+        idle, droppable = self._age >= OLDEST, dead[self._columns] & (self._columns > 0)
         idle[: self._model_rows] = False
         little = idle.sum() < 0.1 * len(idle) and droppable.sum() < 0.1 * len(droppable)
         if little or abs(self.value - self._tidied_at) < 1e-9:  # without progress, the same cuts could cycle

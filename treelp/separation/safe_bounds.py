@@ -24,29 +24,39 @@ class Costs(NamedTuple):
     floats: Floats
     fine: Indices
     unit: Fraction  # the true worth of 1 in `floats`
+    offset: Fraction = Fraction(0)  # what every point costs besides
 
     @classmethod
-    def of(cls, costs: Numbers) -> "Costs":
+    def of(cls, costs: Numbers, offset: Fraction = Fraction(0)) -> "Costs":
         shift = max(costs.largest.bit_length() - COST_BITS, 0)
         fine = (
             (costs.exact_array(costs.largest << max(shift, FINE_BITS) | 1 << shift) << FINE_BITS) >> shift
         ).astype(np.int64)
-        return cls(fine / 2.0**FINE_BITS, fine, Fraction(1 << shift, costs.scale))
+        return cls(fine / 2.0**FINE_BITS, fine, Fraction(1 << shift, costs.scale), offset)
 
 
 class Bound(NamedTuple):
     """Every point of the box that meets the rows costs at least `value`.
 
-    Moving variable j off its cheaper bound adds `abs(reduced[j]) * step`.
+    Moving variable j off its cheaper bound adds `abs(reduced[j]) * step`, and each unit of slack in row i
+    adds `abs(multipliers[i]) * step`.
     """
 
     value: Fraction
     reduced: Indices
     step: Fraction
+    multipliers: Indices
 
     def cannot_move(self, cutoff: Fraction) -> Mask:
         """The variables that are at their cheaper bound in every solution that costs at most `cutoff`."""
-        return np.abs(self.reduced) > min((cutoff - self.value) // self.step, 2**62)
+        return np.abs(self.reduced) > self._room(cutoff)
+
+    def must_be_tight(self, cutoff: Fraction) -> Mask:
+        """The rows that have no slack in any such solution. A slack is whole, as all coefficients are."""
+        return np.abs(self.multipliers) > self._room(cutoff)
+
+    def _room(self, cutoff: Fraction) -> int:
+        return max(min((cutoff - self.value) // self.step, 2**62), -1)
 
 
 def safe_bound(
@@ -64,4 +74,6 @@ def safe_bound(
     at_one = np.where(reduced < 0, upper, lower) == 1
     total = sum(reduced[at_one].tolist()) + sum(map(mul, multiplier.tolist(), rows.limit[used].tolist()))
     step = costs.unit / 2**bits
-    return Bound(total * step, reduced, step)
+    multipliers = np.zeros(rows.height, np.int64)
+    multipliers[used] = multiplier
+    return Bound(total * step + costs.offset, reduced, step, multipliers)

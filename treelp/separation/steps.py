@@ -18,8 +18,8 @@ MOST_TERMS = 12
 
 
 class _Rounds:
-    def __init__(self, model: LinearModel, lp: CutLP) -> None:
-        self._model, self._lp, self.numbers = model, lp, count(1)
+    def __init__(self, model: LinearModel) -> None:
+        self._model, self.numbers = model, count(1)
         self._blocks = list(model.variables.values())
         self._ends = list(accumulate(len(block.index) for block in self._blocks))
 
@@ -27,14 +27,14 @@ class _Rounds:
         block = self._blocks[np.searchsorted(self._ends, column, side="right")]
         return member_name(block.name, block.index[column - block.first])
 
-    def step(self, before: tuple[Any, ...], cuts: Rows, after: tuple[Any, ...] = ()) -> Step:
+    def step(self, lp: CutLP, before: tuple[Any, ...], cuts: Rows, after: tuple[Any, ...] = ()) -> Step:
         """The LP's value and point, and the deepest of the cuts that the point violates."""
-        point = self._lp.point
+        point = lp.point
         used = sorted(
             np.flatnonzero(point > 1e-6).tolist(), key=lambda at: not is_fractional(float(point[at]))
         )
         values = Several(f"{self.name(at)} = {_value_text(point[at])}" for at in used)
-        value = _number(self._lp.value * float(self._lp.costs.unit))
+        value = _number(lp.value * float(lp.costs.unit) + float(lp.costs.offset))
         first = self._row_text(cuts) if cuts.height else None
         cells = next(self.numbers), *before, value, values, cuts.height, first, *after
         return Step(cells, point=support(self._model, point))
@@ -65,22 +65,22 @@ def _value_text(value: float) -> str:
 @when_recording
 def cut_rounds(model: LinearModel, lp: CutLP) -> Watch:
     """While variables still join the LP its value may fall, and only `bound` holds for the whole model."""
-    rounds, bounds = _Rounds(model, lp), []
+    rounds, bounds = _Rounds(model), []
 
     def describe(cuts: Rows, priced: int, bound: Fraction) -> Step:
         bounds.append(bound)
-        return rounds.step((), cuts, (_number(float(max(bounds))), priced))
+        return rounds.step(lp, (), cuts, (_number(float(max(bounds))), priced))
 
     columns = "round", "LP value", "point", "cuts", "the deepest cut", "bound", "new variables"
     return follow("Cut loop of the relaxation", columns, describe, charted=["bound", "LP value"])
 
 
 @when_recording
-def search_rounds(model: LinearModel, lp: CutLP) -> Watch:
-    rounds = _Rounds(model, lp)
+def search_rounds(model: LinearModel) -> Watch:
+    rounds = _Rounds(model)
 
     def describe(
-        node: int, branch: Any, cuts: Rows | None, bound: Any, best: Any, then: str, solved: bool
+        lp: CutLP, node: int, branch: Any, cuts: Rows | None, bound: Any, best: Any, then: str, solved: bool
     ) -> Step:
         where = f"{node}: {rounds.name(branch.column)} = {branch.direction}" if branch else "root"
         after = None if math.isinf(bound) else _number(float(bound)), best.value if best else None, then
@@ -97,7 +97,7 @@ def search_rounds(model: LinearModel, lp: CutLP) -> Watch:
                     *after,
                 )
             )
-        return rounds.step((where,), Rows.of([], [], lp.width) if cuts is None else cuts, after)
+        return rounds.step(lp, (where,), Rows.of([], [], lp.width) if cuts is None else cuts, after)
 
     columns = "round", "node", "LP value", "point", "cuts", "the deepest cut", "bound", "best", "then"
     return follow("Branch-and-cut", columns, describe, charted=["bound", "best"])

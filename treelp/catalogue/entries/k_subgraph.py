@@ -33,7 +33,7 @@ def _solve(problem: KSubgraph, settings: Settings) -> Outcome:
     search = BranchAndCut(
         cuts, settings, lambda point: np.flatnonzero(models.edge_values(cuts.model, point) > 0.5), *aids
     )
-    return searching.outcome_of(search, lambda edges: algorithms.subgraph_of(problem, edges))
+    return searching.outcome_of(search, settings, lambda edges: algorithms.subgraph_of(problem, edges))
 
 
 def _decode(problem: KSubgraph, answer: ModelSolution) -> Data:

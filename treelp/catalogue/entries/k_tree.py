@@ -171,7 +171,7 @@ ENTRY = Entry(
         Method(
             "heuristic",
             "local search over spanning trees, with a bound; for very large graphs",
-            lambda problem, settings: heuristics.local_search(problem, settings.deadline),
+            lambda problem, settings: heuristics.local_search(problem, settings),
             automatic=False,
         ),
         brute_force(exhaustive.solve, exhaustive.cases),

@@ -80,7 +80,7 @@ ENTRY = Entry(
             "heuristic",
             "the k-tree's local search, with a bound",
             lambda problem, settings: _as_cells(
-                k_tree_methods.local_search(problem.as_k_tree, settings.deadline)
+                k_tree_methods.local_search(problem.as_k_tree, settings.keeping(_as_cells))
             ),
             automatic=False,
         ),
@@ -90,7 +90,9 @@ ENTRY = Entry(
         lambda problem: models.directed(problem.as_k_tree),
         _decode,
         lambda problem: problem.as_k_tree.graph,
-        lambda problem, settings: _as_cells(k_tree_search.solve("directed-cut", problem.as_k_tree, settings)),
+        lambda problem, settings: _as_cells(
+            k_tree_search.solve("directed-cut", problem.as_k_tree, settings.keeping(_as_cells))
+        ),
         lambda problem, settings: k_tree_search.relax("directed-cut", problem.as_k_tree, settings),
     ),
     checker=Checker(checker.evaluate, refute=checker.refute),
