@@ -7,7 +7,7 @@ import pytest
 
 import treelp as tl
 from tests.support import assert_rejected
-from treelp.catalogue import checking, solving
+from treelp.catalogue import checking, formulations, solving
 from treelp.catalogue.entries import set_cover
 from treelp.catalogue.entry import Method, Theory
 from treelp.catalogue.registry import entry_named
@@ -91,7 +91,8 @@ def test_one_side_alone_agrees_with_nothing(monkeypatch):
     assert set(report.skipped) == {"brute-force", "ilp", "lp"}
 
 
-def test_a_difference_that_highs_cannot_resolve_is_a_warning():
+def test_a_difference_that_highs_cannot_resolve_is_a_warning(monkeypatch):
+    monkeypatch.setattr(formulations, "settled", lambda *_: None)  # as on a model too large for that
     reports = [tl.check(tl.SetCover([[1, 1]], cost=[10**20 + first, 10**20 + 1 - first])) for first in (0, 1)]
     assert [(report.objective, report.disagreements) for report in reports] == [(10**20, ())] * 2
     assert any("cannot resolve" in note for report in reports for note in report.notes)

@@ -15,7 +15,7 @@ from scipy import sparse
 import treelp as tl
 from tests.test_checking import alter, claiming  # noqa: F401  (alter is a fixture)
 from tests.test_tables import ROWS, workbook
-from treelp.catalogue import solving
+from treelp.catalogue import formulations, solving
 from treelp.core.exact import number_text
 from treelp.core.limits import LARGEST_FILE, LARGEST_SIZE
 from treelp.core.outcome import Outcome
@@ -198,14 +198,16 @@ def test_a_wrong_algorithm_is_never_excused(alter):  # noqa: F811
 
 
 @pytest.mark.parametrize("length", [10**20, 10**400])
-def test_a_model_that_highs_refuses_is_skipped(length):
+def test_a_model_that_highs_refuses_is_skipped(length, monkeypatch):
+    monkeypatch.setattr(formulations, "settled", lambda *_: None)  # as on a model too large for that
     report = tl.check(tl.PCenter(star(length, 1, 2), 1))
     assert (report.objective, report.disagreements) == (length, ())
     assert "cannot resolve" in report.skipped["ilp"]
 
 
 def test_solve_says_where_floats_end():
-    assert "may be wrong" in tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").notes[0]
+    assert tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").details["exact_bounds"]
+    assert "may be wrong" in tl.solve(tl.PMedian(star(10**9, *range(20)), 1), "ilp").notes[0]
     with pytest.raises(tl.InputError, match="beyond 1e300"):
         tl.solve(tl.TreeFacility(star(10**400, 1, 2), 2))
 

@@ -1,41 +1,67 @@
 """Finding the contradictions among the runs of a check."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from treelp.catalogue.entry import Relaxation, Side, Theory
 from treelp.core.exact import number_text
+from treelp.core.graph import Graph
+from treelp.core.memo import per_instance
+from treelp.core.numbers import Numbers
 from treelp.core.problem import Problem
 from treelp.core.results import Result
+from treelp.separation.settling import RESOLVED_SPREAD
 
 # The share of an objective value below which HiGHS cannot tell two solutions apart.
 SOLVER_RESOLUTION = Fraction(1, 10**9)
 # Its dual feasibility tolerance, which limits the accuracy of an LP value.
 LP_TOLERANCE = Fraction(1, 10**7)
-# It takes 1e-6 for a whole 0. Beside a coefficient this many times larger, a value can vanish.
-RESOLVED_SPREAD = 10**6
 
 
+@per_instance
 def beyond_solver(problem: Problem) -> str | None:
     """Why HiGHS's word is no evidence on this instance, if its numbers are too far apart or too close."""
-    sizes = sorted({Fraction(1), *(abs(number) for number in _numbers_in(problem.to_data()) if number)})
-    if sizes[-1] > RESOLVED_SPREAD * sizes[0]:
+    vectors = [Numbers([1]), *(abs(vector) for vector in _quantities_in(problem) if vector.largest)]
+    vectors = [vector.take(vector.scaled > 0) for vector in vectors]
+    least = min(Fraction(int(vector.scaled.min()), vector.scale) for vector in vectors)
+    if max(vector.greatest() for vector in vectors) > RESOLVED_SPREAD * least:
         return "HiGHS cannot resolve magnitudes so far apart (round or rescale the data)"
-    if any(larger - smaller < SOLVER_RESOLUTION * larger for smaller, larger in pairwise(sizes)):
+    sizes = np.unique(Numbers.join(vectors).scaled)
+    if (np.diff(sizes) <= (sizes[1:] - 1) // SOLVER_RESOLUTION.denominator).any():
         return "HiGHS cannot resolve numbers that differ only past their ninth digit (round the data)"
     return None
 
 
-def _numbers_in(data: Any) -> Iterator[Fraction]:
-    """In an instance's data, quantities are Fractions; integers are labels and counts."""
-    if isinstance(data, Fraction):
+def _quantities_in(data: Any) -> Iterator[Numbers]:
+    """In an instance, quantities are Numbers or Fractions; integers are labels and counts."""
+    if isinstance(data, Numbers):
         yield data
+    elif isinstance(data, Fraction):
+        yield Numbers.of([data])
+    elif isinstance(data, Graph):
+        yield data.lengths
+    elif is_dataclass(data):
+        for field in fields(data):
+            yield from _quantities_in(getattr(data, field.name))
     elif isinstance(data, Mapping | list | tuple):
-        for item in data.values() if isinstance(data, Mapping) else data:
-            yield from _numbers_in(item)
+        items = list(data.values() if isinstance(data, Mapping) else data)
+        yield Numbers.of(list(_fractions_in(items)))
+        for item in items:
+            if isinstance(item, Numbers):
+                yield item
+
+
+def _fractions_in(items: Iterable[Any]) -> Iterator[Fraction]:
+    for item in items:
+        if isinstance(item, Fraction):
+            yield item
+        elif isinstance(item, list | tuple):
+            yield from _fractions_in(item)
 
 
 class Comparison:

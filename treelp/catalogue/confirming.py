@@ -63,7 +63,10 @@ def confirm(problem: Problem, outcome: Outcome) -> Outcome:
         bound = (max if problem.maximize else min)(bound, verdict.objective)
     if bound is not None:
         require_bound(problem, bound, verdict.objective)
-    return replace(outcome, objective=verdict.objective, bound=bound)
+    outcome = replace(outcome, objective=verdict.objective, bound=bound)
+    if bound == verdict.objective and outcome.ratio is None and not outcome.stopped:
+        return replace(outcome, status="optimal", proof="exact-algorithm")
+    return outcome
 
 
 def require_bound(problem: Problem, bound: Fraction, objective: Fraction) -> None:

@@ -1,6 +1,9 @@
 """HiGHS through highspy. The other back ends run HiGHS with the same options and callbacks."""
 
-from functools import cache
+import os
+import sys
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +11,7 @@ import numpy as np
 from treelp.core.arrays import Floats, starts_of
 from treelp.core.errors import InputError
 from treelp.core.settings import Progress, Settings
+from treelp.core.stopping import stopping
 from treelp.models.linear.blocks import RowBlock, VariableBlock
 from treelp.models.linear.solution import ModelSolution, ModelStatus
 
@@ -15,11 +19,25 @@ if TYPE_CHECKING:
     from treelp.models.linear.model import LinearModel
 
 
+_for_this_process: dict[str, Any] = {}
+
+
+def _end_threads() -> None:
+    """A forked child would wait for ever for the threads that HiGHS keeps between runs."""
+    if "highspy" in sys.modules:
+        sys.modules["highspy"].Highs.resetGlobalScheduler(True)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_end_threads)
+
+
 def options_for(settings: Settings) -> dict[str, Any]:
     # By default HiGHS calls a solution optimal at a relative gap of 1e-4.
     options: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     if settings.deadline.remaining < np.inf:
         options["time_limit"] = settings.deadline.remaining
+    options |= _for_this_process
     return options if settings.presolve else {**options, "presolve": "off"}
 
 
@@ -27,16 +45,14 @@ def quiet_highs() -> Any:
     import highspy
 
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    for option, value in {"output_flag": False, **_for_this_process}.items():
+        highs.setOptionValue(option, value)
     return highs
 
 
-@cache
 def keep_to_one_thread() -> None:
-    """In a process that has not run HiGHS yet: its first run sizes the pool of threads for all."""
-    highs = quiet_highs()
-    highs.setOptionValue("threads", 1)
-    highs.run()
+    """In a process that has not run HiGHS yet."""
+    _for_this_process["threads"] = 1
 
 
 def load(model: "LinearModel") -> Any:
@@ -84,10 +100,10 @@ def _joined(parts: list[Any]) -> Any:
 
 
 def watch(highs: Any, settings: Settings) -> None:
-    """Let Ctrl-C stop HiGHS, and report its progress. Signal handlers only run inside such callbacks."""
+    """Let Ctrl-C stop HiGHS, and report its progress."""
 
     def stop_if_interrupted(event: Any) -> None:
-        if settings.deadline.interrupted:
+        if settings.deadline.interrupted or stopping():
             event.interrupt()
 
     def report(event: Any) -> None:
@@ -135,7 +151,13 @@ def answer_of(highs: Any, model: "LinearModel") -> ModelSolution:
     return ModelSolution(model, status, objective, objective, point, np.array(solution.row_dual))
 
 
+def _incumbent(model: "LinearModel", state: Any) -> Callable[[], ModelSolution]:
+    values = state.objective_function_value, state.mip_dual_bound, np.array(state.mip_solution)
+    return partial(ModelSolution, model, "feasible", *values)
+
+
 def solve(model: "LinearModel", settings: Settings) -> ModelSolution:
     highs = load(model)
+    highs.cbMipImprovingSolution.subscribe(lambda event: settings.keep(_incumbent(model, event.data_out)))
     run(highs, settings)
     return answer_of(highs, model)

@@ -16,6 +16,7 @@ from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import exact
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.settings import Deadline, Progress, Settings
+from treelp.core.stopping import best_in_time
 from treelp.models.linear import files, highs_backend, latex, pulp_backend, pyomo_backend
 from treelp.models.linear.blocks import SCALAR, RowBlock, Sense, VariableBlock, member_name, span_of
 from treelp.models.linear.solution import ModelSolution, unscale
@@ -23,6 +24,8 @@ from treelp.models.linear.solution import ModelSolution, unscale
 BACKENDS = {"highs": highs_backend.solve, "pyomo": pyomo_backend.solve, "pulp": pulp_backend.solve}
 # Whole costs up to this size sit well inside HiGHS's tolerances.
 LARGEST_COST = 10**7
+# HiGHS takes a cost of 1e20 for infinite.
+MOST_COST_BITS = 60
 
 
 class LinearModel(Displayed):
@@ -151,17 +154,21 @@ class LinearModel(Displayed):
         if settings.backend not in BACKENDS:
             raise unknown_choice("back end", settings.backend, BACKENDS)
         prepared, factor = self.normalised()
-        with settings.deadline.catching_interrupts():
-            if not self.variable_count:  # HiGHS ignores the rows of a model without variables
-                return ModelSolution.of_empty(self)
+        if not self.variable_count:  # HiGHS ignores the rows of a model without variables
+            return ModelSolution.of_empty(self)
+
+        def work(settings: Settings) -> ModelSolution:
             reporting = replace(settings, progress=_unscaling(settings.progress, factor, self.constant))
-            return BACKENDS[settings.backend](prepared, reporting).unscaled(self, factor)
+            scaled = reporting.keeping(lambda answer: answer.unscaled(self, factor))
+            return BACKENDS[settings.backend](prepared, scaled).unscaled(self, factor)
+
+        return best_in_time(work, settings, ModelSolution(self, "unknown"))
 
     def normalised(self) -> tuple["LinearModel", Fraction]:
         """The model as the back ends take it, and the factor by which that multiplies the costs."""
         # Every back end minimises, and gets whole costs where it can: HiGHS takes 1e-7 for zero.
         costs = self.costs()
-        factor = Fraction(costs.scale, 1 << (costs.largest // LARGEST_COST).bit_length())
+        factor = Fraction(costs.scale, 1 << _cost_shift(costs))
         factor = -factor if self.maximize else factor
         prepared = self.with_variables(
             replace(block, cost=block.cost.times(factor)) for block in self.variables.values()
@@ -218,6 +225,16 @@ class LinearModel(Displayed):
     def from_pulp(cls, problem: Any) -> "LinearModel":
         """A PuLP problem."""
         return pulp_backend.take_in(cls, problem)
+
+
+def _cost_shift(costs: Numbers) -> int:
+    """The bits to scale away. A few huge costs stay large, lest all others fall below the tolerance."""
+    if not (wanted := (costs.largest // LARGEST_COST).bit_length()):
+        return 0
+    sizes = np.abs(costs.scaled[costs.scaled != 0])
+    sample = np.sort(sizes[:: len(sizes) // 1000 + 1])
+    small = int(sample[len(sample) // 10])
+    return max(min(wanted, small.bit_length() - 1), costs.largest.bit_length() - MOST_COST_BITS)
 
 
 def _unscaling(
