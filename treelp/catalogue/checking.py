@@ -10,18 +10,20 @@ from treelp.catalogue.comparing import Comparison, beyond_solver
 from treelp.catalogue.entry import Formulation, Relaxation, Side, Theory
 from treelp.catalogue.formulations import choose_formulation, obstacle_to, solve_relaxation
 from treelp.catalogue.registry import entry_of
-from treelp.catalogue.solving import ILP, make_settings, run_ilp, run_method
+from treelp.catalogue.solving import ILP, is_partial, make_settings, run_ilp, run_method
 from treelp.core.data import FrozenMap
 from treelp.core.errors import InputError, LimitError, VerificationError
 from treelp.core.problem import Problem
-from treelp.core.results import Report, Result
+from treelp.core.results import Claim, Report, Result
 from treelp.core.settings import Progress, Settings
+from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
 
 DEFAULT_TIME_LIMIT = 60.0
 # Beyond this, building the model and presolving it outlast any ordinary time limit.
 MOST_NONZEROS = 8_000_000
 LP = "lp"
+INTERRUPTED = "Ctrl-C ended the check early"
 
 
 def check(
@@ -52,10 +54,10 @@ def check(
     if chosen:
         runs.run_solver(chosen, theory)
     comparison = runs.compare(theory)
-    claims = tuple(entry.claims(problem, runs.results, runs.relaxation))
+    claims = runs.test_claims()
     failed = [f"this does not hold: {claim.statement}" for claim in claims if not claim.holds]
     disagreements = (*runs.failures.values(), *comparison.disagreements, *failed)
-    return Report(
+    report = Report(
         problem=problem.name,
         agree=False if disagreements else True if comparison.independent_sides >= 2 else None,
         objective=comparison.best,
@@ -69,12 +71,15 @@ def check(
         skipped=FrozenMap(runs.skipped),
         claims=claims,
         disagreements=disagreements,
-        notes=(*runs.notes, *comparison.warnings),
+        notes=(*runs.notes, *comparison.warnings, *[INTERRUPTED] * runs.interrupted),
         lp_seconds=runs.lp_seconds,
         steps=tuple(runs.lp_steps),
         _lp_point=runs.relaxation.point,
         _instance=problem,
     )
+    if runs.interrupted and not any(map(is_partial, report.runs)):
+        raise Interrupted(report)
+    return report
 
 
 @dataclass
@@ -153,7 +158,7 @@ class _Runs:
         settings = replace(self.new_settings(), presolve=presolve)
         with recording(settings.explain) as self.lp_steps:
             self.relaxation = solve_relaxation(self.problem, formulation, settings)
-        self.lp_seconds = time.perf_counter() - started
+        self.lp_seconds, self.interrupted = time.perf_counter() - started, settings.deadline.interrupted
         if self.relaxation.status not in ("optimal", "infeasible"):
             self.skipped[LP] = (
                 "interrupted" if settings.deadline.interrupted else "not solved in the time limit"
@@ -170,6 +175,19 @@ class _Runs:
         except VerificationError as error:
             self.failures[name] = f"the answer of {name} fails the exact check: {error}"
         self.interrupted = settings.deadline.interrupted
+
+    def test_claims(self) -> tuple[Claim, ...]:
+        def test(_: Settings) -> tuple[Claim, ...]:
+            return tuple(entry_of(self.problem).claims(self.problem, self.results, self.relaxation))
+
+        if self.interrupted:
+            return ()
+        settings = self.new_settings()
+        claims = best_in_time(test, replace(settings, progress=None), None)
+        self.interrupted = settings.deadline.interrupted
+        if claims is None:
+            self.notes.append("the theory's further claims were not tested in the time limit")
+        return claims or ()
 
     def compare(self, theory: Theory) -> Comparison:
         return Comparison(self.problem.maximize, self.results, self.sides, self.relaxation, theory)

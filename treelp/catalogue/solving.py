@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from treelp.catalogue.comparing import beyond_solver
 from treelp.catalogue.confirming import confirm
 from treelp.catalogue.entry import Formulation, Method
 from treelp.catalogue.formulations import choose_formulation, solve_integer
@@ -16,6 +16,7 @@ from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.core.settings import Progress, Settings, deadline_in, given_options
+from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
 from treelp.models.linear.model import BACKENDS
 
@@ -43,9 +44,10 @@ def solve(
     formulation, backend
         For the method "ilp", which naming either selects. The back ends are "highs", "pyomo" and "pulp".
     time_limit
-        Seconds after which a search returns its best solution and bound, as it does on Ctrl-C.
+        Seconds after which the method ends, with the best solution and bound that it has. Ctrl-C ends a
+        search likewise; where there is nothing to show, it raises KeyboardInterrupt as usual.
     arithmetic
-        "float" trades the proof for speed where exact totals would pass 64 bits.
+        "float" trades the proof for speed where the numbers are long.
     explain
         Keep the method's steps, as tables in `result.steps`.
     progress
@@ -71,21 +73,28 @@ def solve(
                 f"the method {method} uses no formulation or back end; leave them out, or use ilp"
             )
         method = ILP
-    chosen, notes = _choose_method(problem, method, settings)
-    if chosen is None:
-        written_out = settings.backend != "highs"
-        model = choose_formulation(problem, formulation, written_out=written_out)
+    choice = best_in_time(partial(_choose_method, problem, method), settings, None)
+    chosen, notes = choice or (None, ())
+    if choice is None:
+        result = _result(problem, Outcome.stopped_at(), method or "none", None, started, [])
+    elif chosen is None:
+        model = choose_formulation(problem, formulation, written_out=settings.backend != "highs")
         result = run_ilp(problem, model, settings)
-        # Our own branch-and-cut prunes on safe bounds, whatever the magnitudes.
-        if (written_out or not model.solve) and (doubt := beyond_solver(problem)):
-            notes = (*notes, f"{doubt}, so its claim may be wrong")
     elif arithmetic == "float":
         result = _run_in_floats(problem, chosen, settings)
     else:
         result = run_method(problem, chosen, settings)
     if result.status == "infeasible":
         notes = ()
-    return replace(result, notes=(*notes, *result.notes), seconds=time.perf_counter() - started)
+    result = replace(result, notes=(*notes, *result.notes), seconds=time.perf_counter() - started)
+    if settings.deadline.interrupted and not is_partial(result):
+        raise Interrupted(result)
+    return result
+
+
+def is_partial(result: Result) -> bool:
+    """Whether a search was stopped, and has something to show. Only then does it keep Ctrl-C to itself."""
+    return result.stopped and (result.solution is not None or result.bound is not None)
 
 
 def make_settings(
@@ -150,10 +159,28 @@ def _choose_method(
 def run_method(problem: Problem, method: Method[Any], settings: Settings, *, unaided: bool = False) -> Result:
     """With `unaided`, as in a check, even plain infeasibility is left for the method to find."""
     started = time.perf_counter()
-    plain = None if unaided else entry_of(problem).plainly_infeasible(problem)
+    outcome, steps = _in_time(
+        problem, partial(method.run, problem), replace(settings, in_check=unaided), unaided
+    )
+    return _result(problem, outcome, method.name, None, started, steps)
+
+
+def _in_time(
+    problem: Problem, run: Callable[[Settings], Outcome], settings: Settings, unaided: bool
+) -> tuple[Outcome, list[Steps]]:
+    """What `run` gives within the time limit, confirmed. A certificate that takes too long is left out."""
+
+    def work(settings: Settings) -> Outcome:
+        outcome = (None if unaided else entry_of(problem).plainly_infeasible(problem)) or run(
+            settings.keeping(partial(confirm, problem))
+        )
+        note = "the certificate is left out, since there was no time to check it"
+        unchecked = replace(outcome, certificate=None, notes=(*outcome.notes, note))
+        settings.keep(lambda: confirm(problem, unchecked if outcome.certificate else outcome))
+        return confirm(problem, outcome)
+
     with recording(settings.explain) as steps:
-        outcome = plain or method.run(problem, settings)
-    return _result(problem, confirm(problem, outcome), method.name, None, started, steps)
+        return best_in_time(work, settings, Outcome.stopped_at()), steps
 
 
 def _run_in_floats(problem: Problem, method: Method[Any], settings: Settings) -> Result:
@@ -177,16 +204,18 @@ def run_ilp(
     problem: Problem, formulation: Formulation[Any], settings: Settings, *, unaided: bool = False
 ) -> Result:
     """Solve by HiGHS, and once more without presolve if its answer fails the exact check."""
-    started, entry = time.perf_counter(), entry_of(problem)
-    outcome = None if unaided else entry.plainly_infeasible(problem)
-    steps: list[Steps] = []
-    if outcome is None:
-        with recording(settings.explain) as steps:
-            outcome = solve_integer(problem, formulation, settings)
-        if not unaided and outcome.status != "infeasible" and outcome.certificate is None:
-            outcome = replace(outcome, certificate=entry.witness(problem))
+    started = time.perf_counter()
+
+    def run(settings: Settings) -> Outcome:
+        outcome = solve_integer(problem, formulation, settings)
+        if unaided or outcome.status == "infeasible" or outcome.certificate is not None:
+            return outcome
+        settings.keep(lambda: outcome)
+        return replace(outcome, certificate=entry_of(problem).witness(problem))
+
     try:
-        return _result(problem, confirm(problem, outcome), ILP, formulation.name, started, steps)
+        outcome, steps = _in_time(problem, run, replace(settings, in_check=unaided), unaided)
+        return _result(problem, outcome, ILP, formulation.name, started, steps)
     except VerificationError as error:
         if not settings.presolve:
             raise VerificationError(

@@ -12,11 +12,12 @@ from treelp.catalogue.comparing import Comparison
 from treelp.catalogue.entry import Formulation, Relaxation
 from treelp.catalogue.formulations import obstacle_to, solve_relaxation
 from treelp.catalogue.registry import entry_of
-from treelp.catalogue.solving import make_settings, run_ilp
+from treelp.catalogue.solving import is_partial, make_settings, run_ilp
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.problem import Problem
 from treelp.core.results import Result
-from treelp.core.settings import Progress
+from treelp.core.settings import Deadline, Progress, Settings
+from treelp.core.stopping import Interrupted, best_in_time
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,13 @@ def compare(
         started, for_lp = time.perf_counter(), new_settings()
         relaxation = solve_relaxation(problem, formulation, for_lp)
         lp_seconds, for_ilp = time.perf_counter() - started, new_settings()
-        for_ilp.deadline.interrupted = for_lp.deadline.interrupted
+        if interrupted := for_lp.deadline.interrupted:
+            rows[formulation.name] = FormulationRow(formulation.name, "skipped", notes=("interrupted",))
+            continue
         result = run_ilp(problem, formulation, for_ilp, unaided=True)
         interrupted = for_ilp.deadline.interrupted
         runs[formulation.name] = relaxation, result
-        rows[formulation.name] = _row(problem, formulation, relaxation, lp_seconds, result)
+        rows[formulation.name] = _row(problem, formulation, relaxation, lp_seconds, result, for_ilp)
     results = {name: result for name, (_, result) in runs.items()}
     for name, (relaxation, _) in runs.items():
         found = Comparison(
@@ -83,13 +86,24 @@ def compare(
             entry.theory(problem, name),
         )
         rows[name] = replace(rows[name], gap=found.gap, disagreements=tuple(found.disagreements))
+    if interrupted and not any(map(is_partial, results.values())):
+        raise Interrupted(tuple(rows.values()))
     return tuple(rows.values())
 
 
 def _row(
-    problem: Problem, formulation: Formulation[Any], relaxation: Relaxation, lp_seconds: float, result: Result
+    problem: Problem,
+    formulation: Formulation[Any],
+    relaxation: Relaxation,
+    lp_seconds: float,
+    result: Result,
+    settings: Settings,
 ) -> FormulationRow:
-    model = formulation.build(problem) if formulation.nonzeros(problem) <= MOST_NONZEROS else None
+    model = None
+    if formulation.nonzeros(problem) <= MOST_NONZEROS and not settings.deadline.interrupted:
+        model = best_in_time(
+            lambda _: formulation.build(problem), Settings(Deadline(settings.deadline.seconds)), None
+        )
     return FormulationRow(
         formulation.name,
         result.status,
@@ -103,7 +117,7 @@ def _row(
         nodes=result.details.get("nodes"),
         lp_seconds=lp_seconds,
         seconds=result.seconds,
-        notes=result.notes,
+        notes=(*result.notes, *["interrupted"] * settings.deadline.interrupted),
     )
 
 

@@ -11,6 +11,7 @@ from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, ReportFile, positions_for, require_outputs
 from treelp.core.results import Report
+from treelp.core.stopping import answer_so_far
 from treelp.formats.saving import json_text, save
 from treelp.views import plotting
 from treelp.views.html.report import write_check
@@ -41,14 +42,16 @@ def check(
     loaded = request.load()
     places = positions_for(request, loaded.problem, positions) if plot or page else None
     with progress_line() as progress:
-        full = checking.check(
-            loaded.problem,
-            formulation=formulation,
-            backend=backend,
-            time_limit=time_limit,
-            explain=explain or bool(page),
-            progress=progress,
-            **request.method_options,
+        full = answer_so_far(
+            lambda: checking.check(
+                loaded.problem,
+                formulation=formulation,
+                backend=backend,
+                time_limit=time_limit,
+                explain=explain or bool(page),
+                progress=progress,
+                **request.method_options,
+            )
         )
     report = full if explain else _without_steps(full)
     try:  # saving comes first, so that a closed pipe loses nothing, and a failed save still prints
@@ -71,7 +74,7 @@ def check(
         loaded.explain_infeasible(infeasible[0])
         raise typer.Exit(exits.INFEASIBLE)
     unproven = not any(run.status == "optimal" for run in report.runs)
-    raise typer.Exit(exits.STOPPED if unproven else exits.DONE)
+    raise typer.Exit(exits.STOPPED if unproven or checking.INTERRUPTED in report.notes else exits.DONE)
 
 
 def _without_steps(report: Report) -> Report:

@@ -11,6 +11,7 @@ from treelp.catalogue.solving import solve
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, Json, Request
 from treelp.cli.showing import PositionsFile, ReportFile, positions_for, require_outputs
+from treelp.core.stopping import answer_so_far
 from treelp.formats.saving import json_text
 from treelp.views.formulations import show_comparison
 from treelp.views.html.report import write_comparison
@@ -33,9 +34,12 @@ def compare(
     problem = request.load().problem
     places = positions_for(request, problem, positions) if page else None
     with progress_line() as progress:
-        rows = tabulating.compare(problem, backend=backend, time_limit=time_limit, progress=progress)
+        rows = answer_so_far(
+            lambda: tabulating.compare(problem, backend=backend, time_limit=time_limit, progress=progress)
+        )
+    interrupted = any("interrupted" in row.notes for row in rows)
     try:
-        if page:
+        if page and not interrupted:
             result = solve(problem, time_limit=time_limit, explain=True)
             write_comparison(rows, compared(problem, rows, result), result, page, places)
     finally:
@@ -50,6 +54,6 @@ def compare(
         exits.INFEASIBLE
         if "infeasible" in statuses
         else exits.DONE
-        if "optimal" in statuses
+        if "optimal" in statuses and not interrupted
         else exits.STOPPED
     )

@@ -2,7 +2,9 @@
 
 import io
 import logging
+import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -11,6 +13,7 @@ import typer
 from treelp.cli import exits
 from treelp.cli.per_problem import add_per_problem
 from treelp.core.errors import TreelpError, within_floats
+from treelp.core.stopping import work_is_left_running
 from treelp.views.terminal import console, say
 
 # Each is the function of that name in the module of that name; polytope is a group of its own.
@@ -62,11 +65,22 @@ class _Warnings(logging.Handler):
         out = console(stderr=True)
         if record.levelno >= logging.WARNING:
             say(out, f"warning: {record.getMessage()}", "yellow")
-        elif out.is_terminal:
+        else:
             say(out, record.getMessage(), "dim")
 
 
 def main(arguments: list[str] | None = None) -> None:
+    try:
+        _run(arguments)
+    except SystemExit as stop:
+        if arguments is None and work_is_left_running():  # Python would wait for HiGHS, or for the compiler
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(int(stop.code or 0))
+        raise
+
+
+def _run(arguments: list[str] | None) -> None:
     log, handler = logging.getLogger("treelp"), _Warnings()
     log.addHandler(handler)
     log.setLevel(logging.INFO)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from inspect import Parameter, Signature, signature
-from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
+import numpy as np
 import typer
 from typer.core import TyperGroup
 
@@ -16,6 +16,7 @@ from treelp.catalogue.instances import example, problem_of_example
 from treelp.catalogue.registry import entry_named, problems
 from treelp.core.errors import InputError
 from treelp.core.files import require_output
+from treelp.core.graph import Graph
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.formats.contents import Locator, place_of
@@ -85,8 +86,8 @@ class Loaded:
 def _complete_graph(count: int) -> TextFile:
     if not 2 <= count <= LARGEST_COMPLETE:
         raise InputError(f"--complete is {count}; give from 2 to {LARGEST_COMPLETE} nodes")
-    edges = "".join(f"{tail},{head}\n" for tail, head in combinations(range(1, count + 1), 2))
-    return TextFile(f"the complete graph on {count} nodes", f"from,to\n{edges}")
+    graph = Graph.from_arrays(*np.triu_indices(count, 1), nodes=map(str, range(1, count + 1)))
+    return TextFile(f"the complete graph on {count} nodes", "", graph=graph)
 
 
 class ProblemGroup(TyperGroup):

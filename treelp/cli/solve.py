@@ -9,6 +9,7 @@ from treelp.catalogue import solving
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, positions_for, require_outputs
+from treelp.core.stopping import answer_so_far
 from treelp.formats.saving import json_text, save, save_table
 from treelp.views import plotting
 from treelp.views.progress import progress_line
@@ -43,16 +44,18 @@ def solve(
     loaded = request.load()
     places = positions_for(request, loaded.problem, positions) if plot else None
     with progress_line() as progress:
-        result = solving.solve(
-            loaded.problem,
-            method,
-            formulation=formulation,
-            backend=backend,
-            time_limit=time_limit,
-            arithmetic=arithmetic,
-            explain=explain,
-            progress=progress,
-            **request.method_options,
+        result = answer_so_far(
+            lambda: solving.solve(
+                loaded.problem,
+                method,
+                formulation=formulation,
+                backend=backend,
+                time_limit=time_limit,
+                arithmetic=arithmetic,
+                explain=explain,
+                progress=progress,
+                **request.method_options,
+            )
         )
     try:  # saving comes first, so that a closed pipe loses nothing, and a failed save still prints
         if output and output.suffix.lower() == ".json":

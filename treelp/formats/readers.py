@@ -141,6 +141,10 @@ def detected(file: TextFile, holds: Holds) -> str:
 
 
 def read_contents(file: TextFile, holds: Holds, format_name: str | None) -> Contents:
+    if file.graph is not None:
+        if holds != "network":
+            raise file.error(None, "this problem takes a matrix, not a graph; give it as FILE")
+        return Contents(file.graph, locators={"edge": lambda _: file.name})
     formats = {known.name: known for known in FORMATS if known.holds == holds}
     format_name = detected(file, holds) if format_name in (None, "json") else format_name
     if format_name not in formats:

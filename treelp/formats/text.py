@@ -14,6 +14,7 @@ from typing import Any
 
 from treelp.core.errors import InputError, listing
 from treelp.core.frames import is_frame
+from treelp.core.graph import Graph
 from treelp.core.limits import LARGEST_FILE
 from treelp.formats.decoding import decoded
 from treelp.formats.reading import Reading
@@ -32,6 +33,7 @@ class TextFile:
     reading: Reading = field(default_factory=Reading)
     cells: Cells | None = None  # of one sheet or data frame
     sheets: Mapping[str, Cells] = field(default_factory=dict)  # of a workbook
+    graph: Graph | None = None  # one that was made, not read
 
     @classmethod
     def read(cls, path: Any, reading: Reading | None = None) -> "TextFile":
@@ -70,7 +72,7 @@ class TextFile:
 
     @property
     def is_text(self) -> bool:
-        return self.cells is None and not self.sheets
+        return self.cells is None and not self.sheets and self.graph is None
 
     def parts(self) -> list["TextFile"]:
         """Each sheet of a workbook, or else the file itself."""

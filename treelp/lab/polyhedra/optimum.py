@@ -1,15 +1,17 @@
 """`optimum`: the relaxation's optimum as an exact vertex and dual."""
 
+from functools import partial
 from typing import Any
 
 from treelp.core.errors import InputError, StoppedError
 from treelp.core.problem import Problem
 from treelp.core.settings import Settings, deadline_in
+from treelp.core.stopping import best_in_time
 from treelp.lab.polyhedra.answers import Optimum
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.subject import named, subject_of
 from treelp.models.linear.constraints import integer_flags, row_names
-from treelp.models.linear.exact_vertex import solve_exactly
+from treelp.models.linear.exact_vertex import ExactSolution, solve_exactly
 
 
 def optimum(
@@ -26,8 +28,7 @@ def optimum(
         raise InputError(
             f"{subject.title} gives no objective that treelp reads; use an LP or MPS file that has one"
         )
-    with deadline.catching_interrupts():
-        answer = solve_exactly(subject.model, Settings(deadline))
+    answer = best_in_time(partial(solve_exactly, subject.model), Settings(deadline), ExactSolution("unknown"))
     if answer.status == "unknown":
         raise StoppedError("HiGHS stopped before the optimum; raise --time-limit, or rescale the model")
     if answer.status != "optimal":
