@@ -4,11 +4,14 @@ Each is a whole number from 0 up, and 0 is the simplest. So any list of them giv
 or smaller list a simpler one.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from random import Random
 from typing import Any, NamedTuple, TypeVar
+
+from treelp.core.exact import exact
 
 T = TypeVar("T")
 Edge = tuple[int, int, Any]
@@ -31,12 +34,20 @@ RANGES = (
     (1, 20),
     (1, 99),
 )
-# Those that every problem has. "all" stands for every variant, each in about a third of the instances.
+# Those that every problem has. "all" mixes them, each in about a third of the instances.
 COMMON_VARIANTS = {
     "fractions": "numbers such as 0.1 and 1/3",
     "infeasible": "also instances that have no solution",
-    "all": "every variant, mixed at random",
+    "floats": "floats with up to 17 digits, some of them nearly tied",
+    "large": "numbers near or past 2^31, 2^63 and 2^127",
+    "mixed": "one number 10^14 or more times the rest, or as much smaller",
+    "all": "every variant but floats, large and mixed, at random",
 }
+# Each multiplies a small whole number. With 0.1, 3 gives 0.30000000000000004.
+FLOAT_FACTORS = (1 / 3, 0.1, 2**0.5, 1.1, 0.7, math.pi, math.e / 100, 1000 / 7)
+# Numbers that fit a type while their sums do not are as awkward as those that are past it.
+LARGE_FACTORS = (2**31, 2**63, 2**127, 2**24, 2**55, 2**59, 2**61)
+MIXED_FACTORS: Sequence[int | Fraction] = (10**16, Fraction(1, 10**16), 10**18, 10**30, Fraction(1, 10**30))
 
 
 class Plan(NamedTuple):
@@ -99,6 +110,14 @@ class Choices:
         self._decided: dict[str, bool] = {}
         self._ranges: dict[str, tuple[int, int]] = {}
         self._fractions = self.variant("fractions")
+        self._large = self.one_of(LARGE_FACTORS) if "large" in variants else 1
+        # How many more numbers come before the odd one.
+        self._until_odd = self.integer(1, plan.size) if "mixed" in variants else -1
+
+    @property
+    def awkward(self) -> bool:
+        """Whether the numbers are to be long ones."""
+        return not {"floats", "large", "mixed"}.isdisjoint(self._variants)
 
     def _pick(self, most: int, planned: int) -> int:
         self.tape.values.append(min(most, planned if self._source is None else self._source(most)))
@@ -125,9 +144,18 @@ class Choices:
         if kind not in self._ranges:
             self._ranges[kind] = self._random.choice(RANGES)
         planned = self._random.randint(*self._ranges[kind]) if self.plan.value is None else self.plan.value
-        return Fraction(
+        value = Fraction(
             self._pick(LARGEST_NUMBER, planned), self.one_of((1, 10, 2, 3)) if self._fractions else 1
         )
+        return self._made_awkward(value) if self.awkward else value
+
+    def _made_awkward(self, value: Fraction) -> Fraction:
+        if "floats" in self._variants:
+            value = exact(float(value) * self.one_of(FLOAT_FACTORS))
+        if self._large > 1 and not self.flag(0.1):
+            value = value * self._large + self.integer(0, 3)
+        self._until_odd -= 1
+        return max(value, Fraction(1)) * self.one_of(MIXED_FACTORS) if self._until_odd == -1 else value
 
     def signed(self, kind: str) -> Fraction:
         value = self.number(kind)

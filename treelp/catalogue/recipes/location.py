@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from treelp.catalogue.recipes import Recipe
@@ -78,9 +79,14 @@ def _tree_facility(choose: Choices) -> TreeFacility:
     tree = choose.tree(choose.number, **dict.fromkeys(names, choose.number))
     total = math.ceil(sum(edge[2] for edge in tree.edges))
     shapes = (shape for shape in ("continuous", "almost-discrete") if not covering and choose.variant(shape))
+    if choose.awkward:  # the length of some edges, so that the last digit decides what fits
+        length = sum(edge[2] for edge in tree.edges if choose.flag()) + Fraction(choose.one_of((0, 7, 1)), 7)
+        length = length if choose.variant("infeasible") else min(length, sum(edge[2] for edge in tree.edges))
+    else:
+        length = choose.integer(0, total + choose.variant("infeasible"))
     return TreeFacility(
         tree.graph(),
-        choose.integer(0, total + choose.variant("infeasible")),
+        length,
         **tree.columns,
         root=0 if choose.variant("rooted") else None,
         maximize=not covering and choose.variant("maximize"),

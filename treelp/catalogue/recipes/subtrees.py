@@ -114,7 +114,10 @@ def _stable_set(choose: Choices) -> StableSet:
 
 
 def _clique_cover(choose: Choices) -> CliqueCover:
-    graph, weight = _chordal(choose, lambda _: choose.integer(0, 3) if choose.variant("weights") else 1)
+    def small(_: str) -> int:
+        return choose.integer(0, 3) if choose.variant("weights") else 1
+
+    graph, weight = _chordal(choose, choose.number if choose.awkward else small)
     return CliqueCover(graph, weight=weight, partition=choose.variant("partition"))
 
 
