@@ -1,58 +1,199 @@
-"""`verify`: rechecking a stored result in exact arithmetic."""
+"""`verify`: rechecking a stored result in exact arithmetic, and on request its optimality by solving."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NoReturn
 
-from treelp.catalogue.confirming import examine, require_bound
+from treelp.catalogue.claims import (
+    Claims,
+    better,
+    certified_bound,
+    certified_infeasible,
+    require_consistent,
+    worst_within,
+)
+from treelp.catalogue.comparing import beyond_solver
 from treelp.catalogue.registry import entry_of
-from treelp.core.data import FORMAT_VERSION
-from treelp.core.errors import InputError, VerificationError
-from treelp.core.exact import exact, number_text
+from treelp.catalogue.solving import solve
+from treelp.core.errors import InputError, StoppedError, VerificationError
+from treelp.core.exact import number_text
+from treelp.core.outcome import Proof
 from treelp.core.problem import Problem
 from treelp.core.results import Result, Verdict
+from treelp.core.settings import Progress, deadline_in
 
 
-def verify(problem: Problem, result: Result | Mapping[str, Any]) -> Verdict:
-    """Check a result against its instance, exactly and without solving anything.
+def verify(
+    problem: Problem,
+    result: Result | Mapping[str, Any],
+    *,
+    require_optimal: bool = False,
+    time_limit: float | None = None,
+) -> Verdict:
+    """Check a result against its instance, exactly, and say which of its claims remain unchecked.
 
-    `result` is a Result, its JSON object, or a mapping with "solution" and, if you have them,
-    "objective" and "certificate". Raises VerificationError, naming what is violated.
+    Parameters
+    ----------
+    result
+        A Result, its JSON object, or a mapping with "solution" and any other fields of a result.
+    require_optimal
+        Prove that the solution is optimal, or that none exists if the result says so. Where no
+        certificate does that, the instance is solved; otherwise nothing is solved.
+    time_limit
+        Seconds for that solve.
+
+    Raises VerificationError, naming what is violated or why there is no proof, and StoppedError if the
+    time limit or Ctrl-C ends the solve. The `verdict` of either error holds what was established.
 
     >>> import treelp as tl
     >>> problem = tl.SetCover({"a": [1, 2], "b": [2, 3]})
     >>> print(tl.verify(problem, {"solution": {"columns": ["a", "b"]}}))
     verified: the solution is feasible, with objective 2; no certificate proves it optimal
+    >>> tl.verify(problem, {"solution": {"columns": ["a", "b"]}}, require_optimal=True).optimal
+    True
     """
-    entry_of(problem)
-    claimed = _fields_of(problem, result)
-    objective, bound = (
-        None if claimed.get(key) is None else exact(claimed[key], f"the {key}")
-        for key in ("objective", "bound")
-    )
-    solution, certificate = claimed.get("solution"), claimed.get("certificate")
-    verdict = examine(problem, solution, objective, certificate, claimed.get("status") == "infeasible")
-    if claimed.get("status") in ("optimal", "feasible") and solution is None:
-        raise VerificationError(f"the status is {claimed['status']}, but there is no solution")
-    if claimed.get("proof") == "certificate" and verdict.status not in ("optimal", "infeasible"):
-        proven = "nothing" if verdict.bound is None else f"only the bound {number_text(verdict.bound)}"
-        raise VerificationError(
-            f"the result claims a proof by certificate, but its certificate proves {proven}"
+    verification = Verification(problem, result)
+    try:
+        verification.run(require_optimal, time_limit)
+    except (VerificationError, StoppedError) as error:
+        vars(error)["verdict"] = verification.verdict
+        raise
+    return verification.verdict
+
+
+class Verification:
+    """The tests of one result. `verdict` holds what they have established, also after one has failed."""
+
+    def __init__(self, problem: Problem, result: Any) -> None:
+        self._problem, self._checker = problem, entry_of(problem).checker
+        fields = _fields_of(result)
+        self._claims = Claims.of(problem, fields)
+        self.verdict = Verdict(problem.name, "unknown", None, None, unchecked=_claiming(self._claims, fields))
+
+    def run(
+        self,
+        require_optimal: bool,
+        time_limit: float | None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        deadline_in(time_limit)  # a bad limit is refused even where nothing needs solving
+        if time_limit is not None and not require_optimal:
+            raise InputError(
+                "a time limit holds only for the proof of optimality; add --require-optimal "
+                "(require_optimal=True), or leave the limit out"
+            )
+        self._check_solution()
+        require_consistent(self._problem, self._claims, self.verdict.objective)
+        self._check_certificate()
+        if require_optimal and self.verdict.proof == "none":
+            self._settle_by(self._solve(time_limit, progress))
+
+    def _establish(self, *names: str, **findings: Any) -> None:
+        """Count the fields `names` as checked, if the result has them."""
+        pending = self.verdict.unchecked
+        checked = (*self.verdict.checked, *(name for name in pending if name in names))
+        unchecked = tuple(name for name in pending if name not in names)
+        self.verdict = replace(self.verdict, checked=checked, unchecked=unchecked, **findings)
+
+    def _check_solution(self) -> None:
+        if self._claims.solution is None:
+            return
+        try:
+            value = self._checker.evaluate(self._problem, self._claims.solution)
+        except VerificationError:
+            self._establish(optimal=False)
+            raise
+        self._establish("solution", status="feasible", objective=value)
+        if self._claims.objective == value:
+            self._establish("objective")
+        if self._claims.status == "feasible":
+            self._establish("status")
+
+    def _check_certificate(self) -> None:
+        problem, claims, value = self._problem, self._claims, self.verdict.objective
+        if claims.status == "infeasible":
+            if certified_infeasible(problem, claims):
+                self._conclude("certificate")
+            return
+        bound = certified_bound(problem, claims, value)
+        self._establish("certificate", bound=bound)
+        if bound is None:
+            return
+        if bound == value:
+            self._conclude("certificate")
+        if claims.bound is not None and not better(problem, bound, claims.bound):
+            self._establish("bound")
+        if claims.ratio is None or value is None:
+            return
+        if not better(problem, worst_within(problem, claims.ratio, bound), value):
+            self._establish("ratio", *(["proof"] if claims.proof == "guarantee" else []))
+
+    def _conclude(self, proof: Proof, method: str | None = None) -> None:
+        """The answer is proven, and with it every weaker claim that is consistent with it."""
+        value = self.verdict.objective
+        status = "infeasible" if value is None else "optimal"
+        self._establish(*Claims._fields, status=status, bound=value, proof=proof, method=method)
+
+    def _solve(self, time_limit: float | None, progress: Callable[[Progress], None] | None) -> Result:
+        if self.verdict.objective is None and self._claims.status != "infeasible":
+            raise VerificationError("the result has no solution to prove optimal")
+        try:
+            return solve(self._problem, time_limit=time_limit, progress=progress)
+        except (KeyboardInterrupt, StoppedError):
+            raise StoppedError(self._unproven("the solve was stopped")) from None
+        except (InputError, VerificationError) as error:
+            raise VerificationError(self._unproven(f"the solve failed: {error}")) from None
+
+    def _settle_by(self, solved: Result) -> None:
+        value, found = self.verdict.objective, solved.objective
+        if found is not None and (value is None or better(self._problem, found, value)):
+            self._refute(solved)
+        if solved.status not in ("optimal", "infeasible"):
+            if solved.stopped:
+                raise StoppedError(self._unproven("the solve was stopped; allow it more time"))
+            raise VerificationError(self._unproven(f"the method {solved.method} gives no proof"))
+        if found != value:
+            raise VerificationError(self._unproven(f"the method {solved.method} misses this solution"))
+        if doubt := _doubt_about(self._problem, solved):
+            raise VerificationError(self._unproven(doubt))
+        self._conclude(solved.proof, solved.method)
+
+    def _refute(self, solved: Result) -> NoReturn:
+        """A better solution has passed the exact check, so it counts however it was found."""
+        self._establish(optimal=False, method=solved.method)
+        found = (
+            f"the method {solved.method} finds a solution with objective {number_text(solved.objective or 0)}"
         )
-    if bound is not None and verdict.objective is not None:
-        require_bound(problem, bound, verdict.objective)
-        if claimed.get("status") == "optimal" and bound != verdict.objective:
-            raise VerificationError("the status is optimal, but the bound differs from the objective")
-    return verdict
+        if self.verdict.objective is None:
+            raise VerificationError(f"the status is infeasible, but {found}")
+        raise VerificationError(f"{self._feasible()}, but not optimal: {found}")
+
+    def _unproven(self, reason: str) -> str:
+        if self.verdict.objective is None:
+            return f"infeasibility could not be proven: {reason}"
+        return f"{self._feasible()}, but could not be proven optimal: {reason}"
+
+    def _feasible(self) -> str:
+        return f"the solution is feasible, with objective {number_text(self.verdict.objective or 0)}"
 
 
-def _fields_of(problem: Problem, result: Any) -> Mapping[str, Any]:
+def _fields_of(result: Any) -> Mapping[str, Any]:
     fields = vars(result) if isinstance(result, Result) else result
-    if not isinstance(fields, Mapping) or not {"solution", "certificate"} & set(fields):
-        raise InputError('expected a result, or an object with a "solution", as `treelp solve -o` saves it')
-    if fields.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(
-            f"the result has format_version {fields['format_version']!r}; upgrade treelp to read it"
-        )
-    if fields.get("problem", problem.name) != problem.name:
-        raise InputError(f"the result is for {fields['problem']}, not {problem.name}; name that problem")
-    return fields
+    if isinstance(fields, Mapping) and (
+        {"solution", "certificate"} & set(fields) or fields.get("status") == "infeasible"
+    ):
+        return fields
+    raise InputError('expected a result, or an object with a "solution", as `treelp solve -o` saves it')
+
+
+def _claiming(claims: Claims, fields: Mapping[str, Any]) -> tuple[str, ...]:
+    """The fields that claim something. Those that tell how a run went, such as `seconds`, do not."""
+    silent = {"status": claims.status == "unknown", "proof": claims.proof == "none"}
+    names = [name for name, claim in claims._asdict().items() if claim is not None and not silent.get(name)]
+    return (*names, "details") if fields.get("details") else tuple(names)
+
+
+def _doubt_about(problem: Problem, solved: Result) -> str | None:
+    """Why HiGHS's word is no proof here, if the solve itself warns of that."""
+    doubt = beyond_solver(problem) if solved.proof == "solver" else None
+    return doubt if doubt and any(doubt in note for note in solved.notes) else None

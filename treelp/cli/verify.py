@@ -4,40 +4,65 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue import verifying
+from treelp.catalogue.verifying import Verification
 from treelp.cli import exits
 from treelp.cli.per_problem import Json, Request
-from treelp.core.data import FORMAT_VERSION
-from treelp.core.errors import InputError, VerificationError
+from treelp.core.errors import InputError, StoppedError, VerificationError
+from treelp.core.problem import Problem
+from treelp.core.results import Verdict
 from treelp.formats.saving import json_text
 from treelp.formats.stored import read_json
 from treelp.formats.text import TextFile
+from treelp.views.progress import progress_line
 from treelp.views.terminal import console, say, sentence
 
 
 def verify(
     request: Request,
     result: Annotated[str, typer.Option(metavar="RESULT.json", help="From `treelp solve -o`, or your own.")],
+    require_optimal: Annotated[
+        bool,
+        typer.Option("--require-optimal", help="Prove optimality, by solving if no certificate does."),
+    ] = False,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For the solve of --require-optimal.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Recheck a saved result against its instance, in exact arithmetic."""
-    problem, file = request.load().problem, TextFile.read(result)
+    verification = _verification_of(request.load().problem, TextFile.read(result))
+    try:
+        with progress_line() as progress:
+            verification.run(require_optimal, time_limit, progress)
+    except (VerificationError, StoppedError) as error:
+        if as_json:
+            report = {**verification.verdict.to_json(), "valid": False, "violation": str(error)}
+            print(json_text(report), end="")
+        else:
+            say(console(), sentence(f"not verified: {error}"), "red")
+        raise typer.Exit(error.exit_status) from None
+    valid = verification.verdict.status != "unknown"
+    if as_json:
+        print(json_text({**verification.verdict.to_json(), "valid": valid}), end="")
+    else:
+        _show(verification.verdict)
+    raise typer.Exit(exits.DONE if valid else exits.FAILED)
+
+
+def _verification_of(problem: Problem, file: TextFile) -> Verification:
     stored = read_json(file)
     try:
-        verdict = verifying.verify(problem, stored)
-        report, line = {**verdict.to_json(), "valid": verdict.status != "unknown"}, str(verdict)
+        return Verification(problem, stored)
     except InputError as error:
         raise file.error(None, str(error)) from None
-    except VerificationError as error:
-        report = {
-            "format_version": FORMAT_VERSION,
-            "problem": problem.name,
-            "valid": False,
-            "violation": str(error),
-        }
-        line = f"not verified: {error}"
-    if as_json:
-        print(json_text(report), end="")
-    else:
-        say(console(), sentence(line), "green" if report["valid"] else "red")
-    raise typer.Exit(exits.DONE if report["valid"] else exits.FAILED)
+
+
+def _show(verdict: Verdict) -> None:
+    out, finding = console(), str(verdict)
+    colour = "red" if verdict.status == "unknown" else "green" if finding.startswith("verified") else "yellow"
+    say(out, sentence(finding), colour)
+    for title, names in (("checked", verdict.checked), ("not checked", verdict.unchecked)):
+        if names:
+            say(out, sentence(f"{title}: {', '.join(names)}"))
+    if "status" in verdict.unchecked:
+        say(out, "Add --require-optimal to settle this by solving.", "dim")

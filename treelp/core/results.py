@@ -146,26 +146,83 @@ class Report(_OfAnInstance):
         return stored_fields(self) | {"claims": claims}
 
 
+_GROUNDS = {
+    "certificate": "a certificate, checked in exact arithmetic",
+    "exact-algorithm": "an exact algorithm, run in exact arithmetic",
+    "solver": "HiGHS, within its tolerances",
+}
+# The fields that say how good a solution is, the strongest first.
+_OPEN_CLAIMS = {
+    "status": "the claim that it is optimal",
+    "ratio": "the claimed ratio",
+    "bound": "the claimed bound",
+    "proof": "the claimed proof",
+}
+
+
 @dataclass(frozen=True)
 class Verdict:
-    """What a verification established. `status` is "optimal" only if a certificate proves it."""
+    """What a verification established, which may be less than the result claims.
+
+    Attributes
+    ----------
+    status
+        "optimal" or "infeasible" only if a certificate proves it, or the solve of `require_optimal`.
+    objective, bound
+        The value of the solution, and the bound that was proven; None where there is none.
+    optimal
+        True if the solution is proven optimal, False if that is refuted, and otherwise None.
+    proof, method
+        What a status of "optimal" or "infeasible" rests on, as in a Result; the method, if a solve decided.
+    checked, unchecked
+        The names of the result's fields that were found true, and of those that nothing has proven.
+    """
 
     problem: str
     status: Status
     objective: Fraction | None
     bound: Fraction | None
+    optimal: bool | None = None
+    proof: Proof = "none"
+    method: str | None = None
+    checked: tuple[str, ...] = field(default=(), compare=False)
+    unchecked: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        if self.status == "optimal":
+            object.__setattr__(self, "optimal", True)
+        if self.status in ("optimal", "infeasible") and self.proof == "none":
+            object.__setattr__(self, "proof", "certificate")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle has only the first four fields, from which the others follow."""
+        vars(self).update(state)
+        self.__post_init__()
 
     def __str__(self) -> str:
         if self.status == "infeasible":
-            return "verified: the certificate proves that no solution exists"
+            return f"verified: {self._prover()} proves that no solution exists{self._grounds()}"
         if self.objective is None:
+            if self.optimal is False:
+                return "not verified: the answer is refuted"
             return "nothing to verify: the result has no solution and no certificate of infeasibility"
-        feasible = f"verified: the solution is feasible, with objective {number_text(self.objective)}"
-        if self.status == "optimal":
-            return f"{feasible}, and the certificate proves it optimal"
+        feasible = f"the solution is feasible, with objective {number_text(self.objective)}"
+        if self.optimal:
+            return f"verified: {feasible}, and {self._prover()} proves it optimal{self._grounds()}"
+        if self.optimal is False:
+            return f"not verified: {feasible}, but not optimal"
+        proven = "no certificate proves it optimal"
         if self.bound is not None:
-            return f"{feasible}; the certificate proves the bound {number_text(self.bound)}"
-        return f"{feasible}; no certificate proves it optimal"
+            proven = f"the certificate proves the bound {number_text(self.bound)}"
+        if claim := next((words for name, words in _OPEN_CLAIMS.items() if name in self.unchecked), None):
+            return f"{feasible}; {claim} is unchecked, as {proven}"
+        return f"verified: {feasible}; {proven}"
+
+    def _prover(self) -> str:
+        return "the certificate" if self.method is None else f"a solve by the method {self.method}"
+
+    def _grounds(self) -> str:
+        return "" if self.method is None else f"; that rests on {_GROUNDS.get(self.proof, self.proof)}"
 
     def to_json(self) -> dict[str, Any]:
         """The object that `treelp verify --json` prints."""
