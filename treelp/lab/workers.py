@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -22,6 +23,10 @@ class HungError(Exception):
 
 class CrashedError(Exception):
     """The process ended during the call; the message says how."""
+
+
+class StartError(Exception):
+    """The function could not be handed to a spawned process; the message says why."""
 
 
 class Worker:
@@ -91,8 +96,9 @@ class Worker:
         if self._method == "fork" and "highspy" in sys.modules:  # a fork would wait for threads that it lacks
             sys.modules["highspy"].Highs.resetGlobalScheduler(True)
         context: Any = multiprocessing.get_context(self._method)
+        function = self._function if self._method == "fork" else _packed(self._function)
         self.pipe, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(self._function, theirs, os.getpid()), daemon=True)
+        process = context.Process(target=_serve, args=(function, theirs, os.getpid()), daemon=True)
         # The workers of Dask are daemons, which may not have children for fear of orphans; ours leave none.
         multiprocessing.current_process().daemon = False
         with warnings.catch_warnings():
@@ -101,7 +107,16 @@ class Worker:
             process.start()
         self._process = process
         theirs.close()
-        self.pipe.recv()  # starting up does not count against a call's time
+        if failure := self.pipe.recv():  # starting up does not count against a call's time
+            raise StartError(failure)
+
+
+def _packed(function: Callable[..., Any]) -> bytes:
+    """The process unpickles it itself, so that it can report a failure instead of dying of it."""
+    try:
+        return pickle.dumps(function)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise StartError(str(error)) from None
 
 
 def _ending(code: int | None) -> str:
@@ -110,18 +125,23 @@ def _ending(code: int | None) -> str:
     return f"its process exited with status {code}"
 
 
-def _serve(function: Callable[..., Any], pipe: Connection, parent: int) -> None:
+def _serve(function: Callable[..., Any] | bytes, pipe: Connection, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer
     if hasattr(os, "setsid"):
         os.setsid()
     multiprocessing.current_process().daemon = False  # the function may start processes too
     _end_with(parent)
+    try:
+        call = pickle.loads(function) if isinstance(function, bytes) else function
+    except Exception as error:
+        pipe.send(f"{type(error).__name__}: {error}")
+        return
     with suppress(EOFError, ConnectionError):
-        pipe.send("ready")
+        pipe.send(None)
         while True:
             arguments = pipe.recv()
             try:
-                reply = False, function(*arguments)
+                reply = False, call(*arguments)
             except Exception as error:
                 error.add_note(traceback.format_exc())
                 reply = True, error

@@ -2,7 +2,6 @@
 
 import importlib.util
 import json
-import math
 import numbers
 import os
 import shlex
@@ -11,7 +10,7 @@ import subprocess
 import sys
 import sysconfig
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,7 +20,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from treelp.catalogue.claims import Claims
 from treelp.catalogue.formulations import relaxation_of
+from treelp.core.data import FrozenMap
 from treelp.core.errors import InputError, listing
 from treelp.core.exact import exact, is_number
 from treelp.core.outcome import Data
@@ -35,6 +36,7 @@ EXPECTED = "a number, a solution as a dict, None for an infeasible instance, or 
 # What a value in floats may be off by: after a few operations, and after a solver's tolerances.
 FLOAT_TOLERANCE = Fraction(1, 10**9)
 SOLVER_TOLERANCE = Fraction(1, 10**6)
+OTHER_FIELDS = {*Claims._fields, "problem", "format_version"} - {"solution", "objective"}
 
 
 class Reply(NamedTuple):
@@ -47,9 +49,10 @@ class Reply(NamedTuple):
     nonsense: str | None = None  # an answer that is no optimum of anything, such as nan
     exception: str | None = None
     declined: bool = False
+    fields: Data = FrozenMap({})  # those of a result, apart from its solution and objective
 
 
-def reply_of(function: Callable[[Problem], Any], problem: Problem) -> Reply:
+def reply_of(function: Callable[[Problem], Any], problem: Problem, solution_keys: Collection[str]) -> Reply:
     if numeric_types := sys.modules.get("pyomo.common.numeric_types"):  # else it warns of our numbers
         numeric_types.RegisterNumericType(Fraction)
     try:
@@ -63,7 +66,7 @@ def reply_of(function: Callable[[Problem], Any], problem: Problem) -> Reply:
         raise
     except (Exception, SystemExit) as error:
         return Reply(exception=_described(error))
-    return _understood(answer)
+    return _understood(answer, solution_keys)
 
 
 def _described(error: BaseException) -> str:
@@ -79,19 +82,43 @@ def _libraries() -> list[str]:
     return [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
 
 
-def _understood(answer: Any) -> Reply:
+def _understood(answer: Any, solution_keys: Collection[str]) -> Reply:
+    answer = vars(answer) if isinstance(answer, Result) else answer
+    if not isinstance(answer, Mapping):
+        return _value_of(answer)
+    solution, objective = _plain(_solution_in(answer, solution_keys)), answer.get("objective")
+    fields = {name: _plain(answer[name]) for name in OTHER_FIELDS if name in answer}
+    reply = _value_of(objective)._replace(solution=solution, fields=fields)
+    if solution is not None and objective is not None and reply.value is None:
+        return reply._replace(nonsense=reply.nonsense or not_finite(objective) or "infeasible")
+    return reply
+
+
+def _solution_in(answer: Data, solution_keys: Collection[str]) -> Any:
+    """Under its own name, or with its fields among those of the result."""
+    if "solution" in answer:
+        return answer["solution"]
+    if "objective" not in answer and answer.get("status") != "infeasible":
+        return {key: item for key, item in answer.items() if key not in OTHER_FIELDS}
+    given = {key: answer[key] for key in solution_keys if key in answer}
+    return given if any(map(np.iterable, given.values())) else None  # a mere count of "nodes" is none
+
+
+def not_finite(number: Any) -> str | None:
+    """One of "nan", "inf" and "-inf", however the number was written; None for anything else."""
+    if not isinstance(number, float | np.floating | Decimal | str):
+        return None
+    word = str(number).strip().lower().removeprefix("+").replace("infinity", "inf").replace("-nan", "nan")
+    return word if word in ("nan", "inf", "-inf") else None
+
+
+def _value_of(answer: Any) -> Reply:
     if answer is None:
         return Reply()
-    if isinstance(answer, Result):
-        return Reply(answer.objective, answer.solution)
-    if isinstance(answer, Mapping):
-        if not {"solution", "objective"} & answer.keys():
-            return Reply(solution=_plain(answer))
-        return _understood(answer.get("objective"))._replace(solution=_plain(answer.get("solution")))
+    if word := not_finite(answer):
+        return Reply(nonsense="nan") if word == "nan" else Reply()
     if isinstance(answer, float | np.floating):
-        if math.isfinite(answer):
-            return Reply(exact(answer), tolerance=FLOAT_TOLERANCE)
-        return Reply(nonsense="nan") if math.isnan(answer) else Reply()
+        return Reply(exact(answer), tolerance=FLOAT_TOLERANCE)
     is_exact = isinstance(answer, numbers.Rational | Decimal) and not isinstance(answer, bool)
     if is_exact or (isinstance(answer, str) and is_number(answer)):
         return Reply(exact(answer, "the answer"))
@@ -115,6 +142,21 @@ def _solved(model: LinearModel) -> Reply:
         )
     relaxation = relaxation_of(model, model.relax().solve())
     return Reply(exact_objective(answer), tolerance=SOLVER_TOLERANCE, lp_bound=relaxation.bound)
+
+
+class FileFunction:
+    """A `file.py:function`. A spawned process cannot import it by name, so it loads the file again."""
+
+    def __init__(self, name: str) -> None:
+        file, _, attribute = name.rpartition(":")
+        self._name = f"{Path(file).absolute()}:{attribute}"  # before the file can change the directory
+        self.__wrapped__ = load_function(name)  # under this name `inspect.signature` finds it
+
+    def __call__(self, problem: Problem) -> Any:
+        return self.__wrapped__(problem)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load_function, (self._name,)
 
 
 def load_function(name: str) -> Callable[[Problem], Any]:
@@ -153,6 +195,14 @@ class _UnreadableError(InputError):
     pass
 
 
+def split_command(command: str) -> list[str]:
+    """As a POSIX shell does, except that on Windows a backslash belongs to a path and escapes nothing."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    words.escape = "" if sys.platform == "win32" else "\\"
+    return list(words)
+
+
 @dataclass(frozen=True)
 class Program:
     """A command that reads one instance as JSON and prints its answer as JSON. No shell is involved."""
@@ -162,7 +212,7 @@ class Program:
     @classmethod
     def of(cls, command: str | Sequence[str]) -> "Program":
         try:
-            words = tuple(shlex.split(command) if isinstance(command, str) else map(str, command))
+            words = tuple(split_command(command) if isinstance(command, str) else map(str, command))
         except ValueError as error:
             raise InputError(f"cannot split the command into words ({error}); check its quotes") from None
         if words and Path(words[0]).is_file() and not shutil.which(words[0]):

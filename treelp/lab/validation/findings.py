@@ -10,7 +10,7 @@ from treelp.core.problem import Problem
 from treelp.core.results import Result, stored_fields
 from treelp.formats.stored import field_lines, instance_json, instance_text
 
-Kind = Literal["wrong value", "infeasible solution", "exception", "hang"]
+Kind = Literal["wrong value", "infeasible solution", "false claim", "exception", "hang"]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,16 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
+from treelp.catalogue.claims import (
+    Claims,
+    better,
+    certified_bound,
+    certified_infeasible,
+    require_consistent,
+    worst_within,
+)
 from treelp.catalogue.solving import solve
 from treelp.catalogue.verifying import verify
 from treelp.core.errors import InputError, VerificationError
@@ -12,7 +22,7 @@ from treelp.core.exact import number_text
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.lab.cases import Case
-from treelp.lab.validation.contestants import Reply
+from treelp.lab.validation.contestants import FLOAT_TOLERANCE, Reply, not_finite
 from treelp.lab.validation.findings import Counterexample, Kind
 from treelp.lab.workers import CrashedError, HungError, Worker
 
@@ -34,8 +44,8 @@ class Judge:
         solved = ((case, reference) for case in cases if (reference := self._reference(case.problem)))
         ahead = next(solved, None)
         while current := ahead:
-            started = time.perf_counter()
-            self._worker.send(current[0].problem)
+            self._worker.send(current[0].problem, tuple(current[1].solution or ()))
+            started = time.perf_counter()  # after the second or so that a spawned process takes to start
             ahead = next(solved, None)
             yield self._judged(*current, started, timeout)
 
@@ -70,27 +80,100 @@ class Judge:
     def _fault(self, problem: Problem, reply: Reply, optimum: Fraction | None) -> tuple[Kind, str] | None:
         if reply.exception:
             return "exception", reply.exception
+        if reason := self._wrong_value(problem, reply, optimum):
+            return "wrong value", reason
+        try:
+            self._check_claims(problem, reply, optimum)
+        except (VerificationError, InputError) as error:
+            return "false claim", str(error)
+        return None
+
+    def _wrong_value(self, problem: Problem, reply: Reply, optimum: Fraction | None) -> str | None:
         value = reply.value
         answer = f"the answer is {reply.nonsense or ('infeasible' if value is None else number_text(value))}"
         if optimum is None:
-            return (
-                None
-                if value is None and not reply.nonsense
-                else ("wrong value", f"{answer}, but nothing is feasible")
-            )
+            return None if value is None and not reply.nonsense else f"{answer}, but nothing is feasible"
         against = f"{answer}, but the optimum is {number_text(optimum)}"
         if value is None:
-            return "wrong value", against
-        low, high = sorted([optimum, optimum * self._factor(problem.maximize != (optimum < 0))])
-        slack = reply.tolerance * max(abs(optimum), Fraction(1))
-        if low - slack <= value <= high + slack:
+            return against
+        if _within(problem, value, self._ratio or Fraction(1), optimum, reply.tolerance):
             return None
-        worse = self._ratio and (value < optimum) == problem.maximize
-        return "wrong value", f"{against}, which is beyond the ratio" if worse else against
+        worse = self._ratio and better(problem, optimum, value)
+        return f"{against}, which is beyond the ratio" if worse else against
 
-    def _factor(self, shrinks: bool) -> Fraction:
-        """A ratio of 2 and one of 1/2 say the same."""
-        return (min if shrinks else max)(self._ratio, 1 / self._ratio) if self._ratio else Fraction(1)
+    def _check_claims(self, problem: Problem, reply: Reply, optimum: Fraction | None) -> None:
+        """The other fields of a reply whose value is acceptable."""
+        claims = _claims_of(problem, reply, optimum)
+        if optimum is None or reply.value is None:
+            if claims.status == "unknown":
+                raise VerificationError("the status is unknown, but nothing is feasible")
+            require_consistent(problem, claims, None)
+            certified_infeasible(problem, claims)
+            return
+        value = optimum if _close(reply.value, optimum, reply.tolerance) else reply.value
+        truth = f"but the optimum is {number_text(optimum)}"
+        if excess := _beyond(problem, claims, reply, value, optimum):
+            raise VerificationError(f"{excess}, {truth}")
+        if value != optimum and claims.calls_optimal(value):
+            raise VerificationError(f"the answer claims that {number_text(value)} is optimal, {truth}")
+        require_consistent(problem, claims, value)
+        if self._ratio is None and (claims.status, claims.bound, claims.ratio) == (None, None, None):
+            claims = claims._replace(status="optimal")  # what an exact method's certificate is there to prove
+        proven = certified_bound(problem, claims, value)
+        if proven is not None and (excess := _beyond(problem, claims, reply, value, proven)):
+            raise VerificationError(
+                f"{excess}, but the certificate proves only the bound {number_text(proven)}"
+            )
+
+
+def _claims_of(problem: Problem, reply: Reply, optimum: Fraction | None) -> Claims:
+    """A bound in floats stands for the optimum if it is that close."""
+    # The infinity that bounds nothing is always true, and either one is where nothing is feasible.
+    true_infinities = ("inf", "-inf") if optimum is None else ("inf" if problem.maximize else "-inf",)
+    idle = not_finite(reply.fields.get("bound")) in true_infinities
+    claims = Claims.of(problem, {**reply.fields, "bound": None} if idle else reply.fields)
+    if (
+        claims.bound is not None
+        and optimum is not None
+        and _close(claims.bound, optimum, _tolerance(reply, "bound"))
+    ):
+        return claims._replace(bound=optimum)
+    return claims
+
+
+def _beyond(problem: Problem, claims: Claims, reply: Reply, value: Fraction, limit: Fraction) -> str | None:
+    """The claim of a bound or a ratio that does not follow if no solution is better than `limit`."""
+    bound, ratio = claims.bound, claims.ratio
+    if (
+        bound is not None
+        and better(problem, limit, bound)
+        and not _close(bound, limit, _tolerance(reply, "bound"))
+    ):
+        return f"the bound is given as {number_text(bound)}"
+    tolerance = max(reply.tolerance, _tolerance(reply, "ratio"))
+    if ratio is not None and not _within(problem, value, ratio, limit, tolerance):
+        return f"the value {number_text(value)} is said to be within the ratio {number_text(ratio)}"
+    return None
+
+
+def _tolerance(reply: Reply, name: str) -> Fraction:
+    return FLOAT_TOLERANCE if isinstance(reply.fields.get(name), float | np.floating) else Fraction(0)
+
+
+def _within(
+    problem: Problem, value: Fraction, ratio: Fraction, optimum: Fraction, tolerance: Fraction
+) -> bool:
+    low, high = sorted([optimum, worst_within(problem, ratio, optimum)])
+    slack = _slack(optimum, tolerance)
+    return low - slack <= value <= high + slack
+
+
+def _close(given: Fraction, truth: Fraction, tolerance: Fraction) -> bool:
+    return abs(given - truth) <= _slack(truth, tolerance)
+
+
+def _slack(truth: Fraction, tolerance: Fraction) -> Fraction:
+    return tolerance * max(abs(truth), Fraction(1))
 
 
 class _MisstatedError(Exception):
@@ -106,8 +189,7 @@ def _evaluated(problem: Problem, reply: Reply) -> Reply:
     except InputError as error:
         raise VerificationError(str(error)) from None
     assert value is not None
-    if reply.value is not None and abs(reply.value - value) > reply.tolerance * max(abs(value), Fraction(1)):
-        raise _MisstatedError(
-            f"the answer is {number_text(reply.value)}, but its solution is worth {number_text(value)}"
-        )
+    if reply.nonsense or (reply.value is not None and not _close(reply.value, value, reply.tolerance)):
+        given = reply.nonsense or number_text(reply.value or 0)
+        raise _MisstatedError(f"the answer is {given}, but its solution is worth {number_text(value)}")
     return reply._replace(value=value, tolerance=Fraction(0))

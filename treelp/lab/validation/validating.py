@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -15,10 +16,10 @@ from treelp.core.problem import Problem
 from treelp.core.settings import deadline_in
 from treelp.lab.cases import DEFAULT_SIZE, Case, Cases
 from treelp.lab.polyhedra.answers import relative_gap
-from treelp.lab.validation.contestants import Program, load_function, reply_of
+from treelp.lab.validation.contestants import FileFunction, Program, reply_of
 from treelp.lab.validation.findings import Counterexample, Validation
 from treelp.lab.validation.judging import Judge, Trial
-from treelp.lab.workers import Worker
+from treelp.lab.workers import CrashedError, StartError, Worker
 
 DEFAULT_TRIALS = 2000
 DEFAULT_TIMEOUT = 10.0
@@ -47,7 +48,8 @@ def validate(
     function, command
         Give one. The function, or "file.py:function", takes an instance and returns its optimal value, a
         solution, None if there is none, or a Pyomo, PuLP or treelp model of it. It may raise
-        NotImplementedError to decline an instance. The command reads and prints JSON.
+        NotImplementedError to decline an instance. Of a Result, or a dict with its fields, every claim is
+        checked. The command reads and prints JSON.
     size, variants
         The most nodes or items; and features beyond the problem's plain form, which
         `treelp problems PROBLEM` lists.
@@ -74,7 +76,7 @@ def validate(
     cases = Cases(problem, variants, size, negatives=guarantee is None)
     series = islice(cases.series(seed, trials), MOST_DRAWS_FOR_A_TRIAL * trials)
     found = Validation(problem, True, 0, 0, seed)
-    with Worker(partial(reply_of, _contestant(function, command))) as worker:
+    with _worker_for(_contestant(function, command)) as worker:
         judge = Judge(worker, guarantee, cases.keeps_infeasible or instances is not None)
         for trial in judge.trials(series if instances is None else _given(problem, instances), seconds):
             found = _counting(found, trial, approximate=guarantee is not None)
@@ -95,12 +97,29 @@ def validate(
     return found
 
 
+@contextmanager
+def _worker_for(contestant: Callable[[Problem], Any]) -> Iterator[Worker]:
+    try:
+        with Worker(partial(reply_of, contestant)) as worker:
+            yield worker
+    except StartError as error:
+        raise InputError(
+            f"the function cannot be loaded in a new process ({error}); "
+            'define it at the top level of a file, and give it as "file.py:function"'
+        ) from None
+    except CrashedError as error:  # the judge takes a crash during a call, so this one came before it
+        raise InputError(
+            f"the code under test could not be started: {error}; "
+            'a script must call validate under `if __name__ == "__main__":`'
+        ) from None
+
+
 def _contestant(function: Any, command: str | Sequence[str] | None) -> Callable[[Problem], Any]:
     if (function is None) == (command is None):
         raise InputError("give the code to test once: as file.py:function, or as --command")
     if command is not None:
         return Program.of(command)
-    function = load_function(function) if isinstance(function, str) else function
+    function = FileFunction(function) if isinstance(function, str) else function
     try:
         inspect.signature(function).bind("instance")
     except TypeError:
