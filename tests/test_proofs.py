@@ -108,3 +108,11 @@ def test_the_checker_takes_the_published_proofs(data):
     assert Proof(text).claim == (1, float("inf"))
     with pytest.raises(RefusedError):
         Proof(text.replace("1 -1/3", "1 1/3"))
+
+
+def test_the_last_step_names_the_objective_even_if_it_is_empty(tmp_path):
+    model = tl.LinearModel("feasible")
+    model.add_row("some", [(model.add_variables("x", upper=3, integer=True), 2)], ">=", 1)
+    tl.polytope.write(model, tmp_path / "a.vipr")
+    text = (tmp_path / "a.vipr").read_text()
+    assert (Proof(text).claim, text.splitlines()[-1].split()[1:4]) == ((0, 0), ["G", "0", "OBJ"])

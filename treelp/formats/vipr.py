@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from treelp.models.linear.blocks import portable_names
 from treelp.models.linear.constraints import Constraint, bounds_of, integer_flags, rows_of
 from treelp.models.linear.model import LinearModel
+from treelp.models.linear.names import portable_names
 
 _SENSES = {"<=": "L", ">=": "G", "==": "E"}
 
@@ -44,16 +44,18 @@ def vipr_text(model: LinearModel, solution: Sequence[Fraction] | None, steps: Se
         value = sum(cost * solution[column] for column, cost in objective.items())
         lines += [f"RTP range {value} {value}", "SOL 1", f"best {_sparse(dict(enumerate(solution)))}"]
     lines.append(f"DER {len(steps)}")
+    # viprchk wants the word OBJ in the last step of an optimum, even where the objective is empty.
+    goal = objective if objective or solution is not None else None
     for at, step in enumerate(steps):
         reason = (
             " ".join(map(str, step.branches)) if step.rule in ("asm", "uns") else _sparse(step.multipliers)
         )
-        lines.append(f"{_constraint(f'step:{at}', step.claim, objective)} {{ {step.rule} {reason} }} -1")
+        lines.append(f"{_constraint(f'step:{at}', step.claim, goal)} {{ {step.rule} {reason} }} -1")
     return "\n".join(lines) + "\n"
 
 
 def _constraint(name: str, constraint: Constraint, objective: Mapping[int, Fraction] | None = None) -> str:
-    terms = "OBJ" if objective and constraint.terms == objective else _sparse(constraint.terms)
+    terms = "OBJ" if constraint.terms == objective else _sparse(constraint.terms)
     return f"{name} {_SENSES[constraint.sense]} {constraint.right} {terms}"
 
 

@@ -1,1 +1,1 @@
-"""LinearModel and its HiGHS, Pyomo and PuLP back ends."""
+"""LinearModel, its HiGHS, Pyomo and PuLP back ends, and its files."""

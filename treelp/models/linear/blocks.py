@@ -1,13 +1,13 @@
 """The named blocks of variables and rows that a LinearModel is made of."""
 
-import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from fractions import Fraction
+from typing import Any, Literal, Protocol, Self, TypeVar
 
 import numpy as np
 
-from treelp.core.arrays import Indices
+from treelp.core.arrays import Indices, run_sums, starts_of
 from treelp.core.numbers import Numbers
 
 Sense = Literal["<=", ">=", "=="]
@@ -68,6 +68,31 @@ class RowBlock:
     right_side: Numbers
 
 
+class Model(Protocol):
+    """A LinearModel as its readers, writers and back ends see it, so that they need not import it."""
+
+    name: str
+    maximize: bool
+    constant: Fraction
+    variables: dict[str, VariableBlock]
+    rows: dict[str, RowBlock]
+    variable_count: int
+    row_count: int
+
+    @property
+    def nonzero_count(self) -> int: ...
+
+    @property
+    def has_integers(self) -> bool: ...
+
+    def costs(self) -> Numbers: ...
+
+    def with_variables(self, blocks: Iterable[VariableBlock]) -> Self: ...
+
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+
+
 def span_of(block: VariableBlock | RowBlock) -> slice:
     return slice(block.first, block.first + len(block.index))
 
@@ -78,14 +103,16 @@ def member_name(block: str, key: Hashable) -> str:
     return f"{block}[{','.join(map(str, parts))}]" if parts else block
 
 
-def portable_names(blocks: Sequence[VariableBlock] | Sequence[RowBlock]) -> list[str]:
-    """Distinct names such as `x(a,b)` that LP files, MPS files and PuLP all accept, whatever the labels."""
-    names: dict[str, None] = {}
-    for block in blocks:
-        for key in block.index:
-            name = member_name(block.name, key).replace("[", "(").replace("]", ")")
-            name = re.sub(r"[^A-Za-z0-9_(),.]", "_", name)[:80]
-            if re.match(r"(?i)[^a-z]|inf|nan|(st|s\.t\.|end|free|bounds?|min|max|bin|gen|sos)$", name):
-                name = "n_" + name
-            names[f"{name}#{len(names)}" if name in names else name] = None
-    return list(names)
+def compressed(cells: Indices, values: Numbers, height: int, width: int) -> tuple[Indices, Indices, Numbers]:
+    """Starts, columns and nonzero coefficients. A cell is `row * width + column`; repeated ones add up."""
+    order = np.argsort(cells, kind="stable")
+    cells = cells[order]
+    firsts = np.flatnonzero(np.diff(cells, prepend=-1))
+    sums = values.scaled[order]
+    if len(firsts) < len(cells):
+        sums = run_sums(
+            values.exact_array(values.largest * len(values))[order], np.append(firsts, len(cells))
+        )
+    used = sums != 0
+    rows, columns = np.divmod(cells[firsts][used], max(width, 1))
+    return starts_of(np.bincount(rows, minlength=height)), columns, Numbers(sums[used], values.scale)

@@ -4,12 +4,9 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from treelp.models.linear.blocks import Sense, member_name
-
-if TYPE_CHECKING:
-    from treelp.models.linear.model import LinearModel
+from treelp.models.linear.blocks import Model, Sense, member_name
 
 
 class Constraint(NamedTuple):
@@ -18,14 +15,14 @@ class Constraint(NamedTuple):
     right: Fraction
 
 
-def rows_of(model: "LinearModel") -> Iterator[Constraint]:
+def rows_of(model: Model) -> Iterator[Constraint]:
     for block in model.rows.values():
         cells = list(zip(block.columns.tolist(), block.coefficients))
         for (first, end), right in zip(pairwise(block.starts.tolist()), block.right_side):
             yield Constraint(dict(cells[first:end]), block.sense, right)
 
 
-def limits_of(model: "LinearModel") -> list[tuple[Fraction | None, Fraction | None]]:
+def limits_of(model: Model) -> list[tuple[Fraction | None, Fraction | None]]:
     """The lower and upper bound of each variable; None where it has none."""
     return [
         (None if lower == math.inf else lower, None if upper == math.inf else upper)
@@ -34,7 +31,7 @@ def limits_of(model: "LinearModel") -> list[tuple[Fraction | None, Fraction | No
     ]
 
 
-def bounds_of(model: "LinearModel") -> Iterator[Constraint]:
+def bounds_of(model: Model) -> Iterator[Constraint]:
     """The finite bounds, as rows of one term."""
     for column, (lower, upper) in enumerate(limits_of(model)):
         if lower is not None:
@@ -43,13 +40,13 @@ def bounds_of(model: "LinearModel") -> Iterator[Constraint]:
             yield Constraint({column: Fraction(1)}, "<=", upper)
 
 
-def variable_names(model: "LinearModel") -> tuple[str, ...]:
+def variable_names(model: Model) -> tuple[str, ...]:
     return tuple(member_name(name, key) for name, block in model.variables.items() for key in block.index)
 
 
-def row_names(model: "LinearModel") -> tuple[str, ...]:
+def row_names(model: Model) -> tuple[str, ...]:
     return tuple(member_name(name, key) for name, block in model.rows.items() for key in block.index)
 
 
-def integer_flags(model: "LinearModel") -> tuple[bool, ...]:
+def integer_flags(model: Model) -> tuple[bool, ...]:
     return tuple(block.integer for block in model.variables.values() for _ in range(len(block.index)))

@@ -13,6 +13,7 @@ from treelp.core.errors import InputError
 from treelp.core.settings import Progress, Settings
 from treelp.core.stopping import stopping
 from treelp.models.linear.blocks import RowBlock, VariableBlock
+from treelp.models.linear.magnitudes import in_range
 from treelp.models.linear.solution import ModelSolution, ModelStatus
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ def load(model: "LinearModel") -> Any:
     """A highspy object that holds the model, handed over in one call."""
     import highspy
 
+    model = in_range(model)[0]  # keeps the points and bases, but not the duals
     variables, rows = list(model.variables.values()), list(model.rows.values())
     highs = quiet_highs()
     status = highs.passModel(

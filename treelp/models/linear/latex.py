@@ -3,13 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from treelp.core.exact import number_text
+from treelp.models.linear.blocks import Model
 from treelp.models.linear.notation import Line, Notation, Writer
-
-if TYPE_CHECKING:
-    from treelp.models.linear.model import LinearModel
 
 # A model of this size fills some hundred pages.
 MOST_WRITTEN = 20_000
@@ -97,7 +94,7 @@ def displays(writer: Writer) -> str:
     return "".join(f"\\begin{{align*}}\n{body}\n\\end{{align*}}\n" for body in bodies)
 
 
-def writer_of(model: "LinearModel") -> Writer:
+def writer_of(model: Model) -> Writer:
     return Writer(model, LATEX, MOST_WRITTEN)
 
 

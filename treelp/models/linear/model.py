@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from treelp.core.arrays import Indices, first_true, run_sums, starts_of
+from treelp.core.arrays import Indices, first_true, run_sums
 from treelp.core.display import Displayed
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import exact
@@ -18,7 +18,20 @@ from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.settings import Deadline, Progress, Settings
 from treelp.core.stopping import best_in_time
 from treelp.models.linear import files, highs_backend, latex, pulp_backend, pyomo_backend
-from treelp.models.linear.blocks import SCALAR, RowBlock, Sense, VariableBlock, member_name, span_of
+from treelp.models.linear.blocks import (
+    SCALAR,
+    RowBlock,
+    Sense,
+    VariableBlock,
+    compressed,
+    member_name,
+    span_of,
+)
+from treelp.models.linear.foreign import draft_of
+from treelp.models.linear.foreign.draft import Draft, fill
+from treelp.models.linear.foreign.pulp_reader import read_pulp
+from treelp.models.linear.foreign.pyomo_reader import read_pyomo
+from treelp.models.linear.magnitudes import solve_in_range
 from treelp.models.linear.solution import ModelSolution, unscale
 
 BACKENDS = {"highs": highs_backend.solve, "pyomo": pyomo_backend.solve, "pulp": pulp_backend.solve}
@@ -160,7 +173,7 @@ class LinearModel(Displayed):
         def work(settings: Settings) -> ModelSolution:
             reporting = replace(settings, progress=_unscaling(settings.progress, factor, self.constant))
             scaled = reporting.keeping(lambda answer: answer.unscaled(self, factor))
-            return BACKENDS[settings.backend](prepared, scaled).unscaled(self, factor)
+            return solve_in_range(BACKENDS[settings.backend], prepared, scaled).unscaled(self, factor)
 
         return best_in_time(work, settings, ModelSolution(self, "unknown"))
 
@@ -203,28 +216,30 @@ class LinearModel(Displayed):
 
     @classmethod
     def read(cls, path: str | PathLike[str]) -> "LinearModel":
-        """Read an `.lp` or `.mps` file."""
+        """Read an `.lp` or `.mps` file, which may be packed by gzip."""
         return files.read(cls, Path(path))
 
     @classmethod
     def of(cls, given: Any) -> "LinearModel | None":
         """A LinearModel, or a Pyomo or PuLP model as one; None for anything else."""
-        libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
-        if "pyomo" in libraries and hasattr(given, "component_data_objects"):
-            return cls.from_pyomo(given)
-        if "pulp" in libraries and hasattr(given, "objective"):
-            return cls.from_pulp(given)
-        return given if isinstance(given, LinearModel) else None
+        if isinstance(given, LinearModel):
+            return given
+        return None if (draft := draft_of(given)) is None else cls._of_draft(draft)
+
+    @classmethod
+    def _of_draft(cls, draft: Draft) -> "LinearModel":
+        fill(model := cls(draft.name), draft)
+        return model
 
     @classmethod
     def from_pyomo(cls, model: Any) -> "LinearModel":
         """The active part of a linear Pyomo model."""
-        return pyomo_backend.take_in(cls, model)
+        return cls._of_draft(read_pyomo(model))
 
     @classmethod
     def from_pulp(cls, problem: Any) -> "LinearModel":
         """A PuLP problem."""
-        return pulp_backend.take_in(cls, problem)
+        return cls._of_draft(read_pulp(problem))
 
 
 def _cost_shift(costs: Numbers) -> int:
@@ -266,10 +281,4 @@ def _compress(terms: list[tuple[Any, Any, Any]], height: int, width: int) -> tup
             raise InputError("a term names a row outside its block, or a column that the model lacks")
         cell_parts.append((rows * width + columns).ravel())
         coefficient_parts.append(_vector(coefficients, rows.size))
-    cells, values = np.concatenate(cell_parts), Numbers.join(coefficient_parts)
-    order = np.argsort(cells, kind="stable")
-    cells = cells[order]
-    firsts = np.flatnonzero(np.diff(cells, prepend=-1))
-    sums = run_sums(values.exact_array(values.largest * len(values))[order], np.append(firsts, len(cells)))
-    rows, columns = np.divmod(cells[firsts][sums != 0], max(width, 1))
-    return starts_of(np.bincount(rows, minlength=height)), columns, Numbers(sums[sums != 0], values.scale)
+    return compressed(np.concatenate(cell_parts), Numbers.join(coefficient_parts), height, width)

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from treelp.core.arrays import Indices
 from treelp.core.errors import counted
 from treelp.core.numbers import Numbers
-from treelp.models.linear.blocks import RowBlock, VariableBlock
-
-if TYPE_CHECKING:
-    from treelp.models.linear.model import LinearModel
+from treelp.models.linear.blocks import Model, RowBlock, VariableBlock
 
 
 class Notation(NamedTuple):
@@ -33,7 +30,7 @@ class Line(NamedTuple):
 class Writer:
     """A model with more than `most` variables, rows and nonzeros together is shortened, and says where."""
 
-    def __init__(self, model: "LinearModel", notation: Notation, most: int) -> None:
+    def __init__(self, model: Model, notation: Notation, most: int) -> None:
         self.whole = model.variable_count + model.row_count + model.nonzero_count <= most
         self._model, self._write, self._symbols = model, notation, notation.symbols
         self._most_rows, self._most_terms = (most, most) if self.whole else (8, 12)

@@ -1,15 +1,14 @@
-"""To and from PuLP, in the subset of its interface that versions 3.3 and 4 share."""
+"""Building and solving a PuLP problem, in the subset of its interface that versions 3.3 and 4 share."""
 
 import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from treelp.core.errors import InputError
 from treelp.core.settings import Settings
 from treelp.models.linear import highs_backend
-from treelp.models.linear.blocks import portable_names
-from treelp.models.linear.foreign import ForeignRow, ForeignVariable, fill
+from treelp.models.linear.blocks import Model
+from treelp.models.linear.names import LEGEND_ATTRIBUTE, legend_of, portable_names
 from treelp.models.linear.plain import bounds_of, plain_numbers, rows_of
 from treelp.models.linear.solution import ModelSolution
 
@@ -17,14 +16,18 @@ if TYPE_CHECKING:
     from treelp.models.linear.model import LinearModel
 
 
-def build(model: "LinearModel") -> tuple[Any, list[Any]]:
+def build(model: Model) -> tuple[Any, list[Any]]:
     """The PuLP problem, and its variables in the model's order."""
     import pulp
 
     problem = pulp.LpProblem(
         re.sub(r"\W", "_", model.name), pulp.LpMaximize if model.maximize else pulp.LpMinimize
     )
-    names = iter(portable_names(list(model.variables.values())))
+    variable_blocks, row_blocks = list(model.variables.values()), list(model.rows.values())
+    variable_names, row_names = portable_names(variable_blocks), portable_names(row_blocks)
+    legends = legend_of(variable_blocks, variable_names), legend_of(row_blocks, row_names)
+    setattr(problem, LEGEND_ATTRIBUTE, legends)
+    names = iter(variable_names)
     variables = [
         problem.add_variable(
             next(names), lower, upper, pulp.LpInteger if block.integer else pulp.LpContinuous
@@ -40,7 +43,7 @@ def build(model: "LinearModel") -> tuple[Any, list[Any]]:
     if int(pulp.__version__.split(".")[0]) < 4:  # which forgets a variable that no expression uses
         for variable in variables:
             problem.objective.setdefault(variable, 0)
-    names = iter(portable_names(list(model.rows.values())))
+    names = iter(row_names)
     for block in model.rows.values():
         for terms, right in rows_of(block):
             left = total(terms)
@@ -76,30 +79,3 @@ def solve(model: "LinearModel", settings: Settings) -> ModelSolution:
     with suppress(Finished):
         problem.solve(Highs(msg=False))
     return answers[0]
-
-
-def take_in(new_model: "type[LinearModel]", problem: Any) -> "LinearModel":
-    import pulp
-
-    if not isinstance(problem, pulp.LpProblem):
-        raise InputError(f"expected a pulp.LpProblem, not {type(problem).__name__}")
-    if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
-        raise InputError("the problem has special ordered sets; only linear rows can be taken in")
-    objective = problem.objective if problem.objective is not None else pulp.lpSum([])
-    cost = {variable.name: coefficient for variable, coefficient in objective.items()}
-    variables = [
-        ForeignVariable(v.name, cost.get(v.name, 0), v.lowBound, v.upBound, v.cat != pulp.LpContinuous)
-        for v in problem.variables()
-    ]
-    position = {variable.name: at for at, variable in enumerate(variables)}
-    rows = [
-        ForeignRow(
-            row.name or f"row({at})",
-            [(position[v.name], a) for v, a in row.items()],
-            row.getLb(),
-            row.getUb(),
-        )
-        for at, row in enumerate(problem.constraints())
-    ]
-    model = new_model(problem.name, maximize=problem.sense == pulp.LpMaximize, constant=objective.constant)
-    return fill(model, variables, rows)
