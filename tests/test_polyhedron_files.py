@@ -1,8 +1,10 @@
 """The files of cdd, lrs and PORTA."""
 
+import re
 import shutil
 import subprocess
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -14,12 +16,11 @@ from tests.polytopes import complete, needs_ppl
 from tests.strategies import lists_of
 from treelp import polytope
 from treelp.core.expressions import parse_relation, relation_text
-from treelp.core.polyhedra import Generators, Inequalities, negated, primitive
+from treelp.core.polyhedra import Generators, Inequalities, negated, primitive, product
 from treelp.formats import cdd, porta
 from treelp.formats.polyhedron_files import polyhedron_in, read_polyhedron
 from treelp.formats.text import TextFile
 from treelp.lab.polyhedra.names import Names
-from treelp.models.linear.lp_syntax import fault_in
 
 
 def parsed(text, name="file"):
@@ -171,12 +172,42 @@ PIECES = st.sampled_from(
 
 
 @given(st.lists(PIECES | st.text(max_size=2), max_size=12).map("".join))
-def test_any_typed_row_ends_in_a_result_or_our_error(text):
-    fault = fault_in(f"max\nx\nst\n{text}")
-    assert fault is None or 4 <= fault[0] <= 4 + text.count("\n")
+def test_any_typed_row_ends_in_a_result_or_our_error(tmp_path, text):
+    (path := tmp_path / "typed.lp").write_text(f"max\nx\nst\n{text}", "utf-8")
+    fault = ""
+    try:
+        tl.LinearModel.read(path)
+    except tl.InputError as error:
+        fault = str(error)
+    line = re.search(r"typed\.lp, line (\d+):", fault)
+    assert not line or 4 <= int(line[1]) <= 1 + path.read_text("utf-8").count("\n")
+    assert line or re.search("^$|not a text file|exponent beyond", fault)
     with suppress(tl.InputError):
         row, equation = parse_relation(text, 2, Names(["x", "y[1]"]).columns)
         again, _ = parse_relation(
             relation_text(["x", "y[1]"], row, equation=equation), 2, Names(["x", "y[1]"]).columns
         )
         assert again == row or (equation and again == negated(row))
+
+
+def test_porta_gets_a_valid_point(cli):
+    assert cli("export --example triangle -o t.ieq").status == 0
+    point = [1, *map(Fraction, Path("t.ieq").read_text().split("VALID\n")[1].split("\n")[0].split())]
+    assert len(point) == 4
+    assert all(product(row, point) >= 0 for row in read_polyhedron("t.ieq").rows)
+
+
+def test_an_empty_polyhedron_has_no_valid_point(tmp_path, caplog):
+    polytope.write(Inequalities(("x",), ((-1, 1), (0, -1))), tmp_path / "empty.ieq")
+    assert "VALID" not in (tmp_path / "empty.ieq").read_text()
+    assert "no point" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("option", "bound"), [("maximize\n1 2 3", "10"), ("minimize 1/2 -1 0\nincidence", "-2.5")]
+)
+def test_the_objective_of_an_ine_file(cli, option, bound):
+    text = f"begin\n3 3 integer\n3 -1 -1\n0 1 0\n0 0 1\nend\n{option}\n"
+    assert cli("polytope optimum a.ine --json", files={"a.ine": text}).json["lp_bound"] == bound
+    short = text.replace(option, "maximize 1 2")
+    assert "line 7: maximize needs 3 numbers" in cli("polytope optimum a.ine", files={"a.ine": short}).err

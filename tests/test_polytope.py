@@ -285,3 +285,21 @@ def test_a_model_of_scalars_and_without_integers(tmp_path):
         ("c", 1),
         ("lower bound", 2),
     ]
+
+
+def test_a_star_is_spelt_out_where_the_direction_of_edges_matters(tmp_path, caplog):
+    tl.formulate(problem := complete(4, 2), "subtour").write(path := tmp_path / "k4.lp")
+    polytope.facet(problem, "x[1,*] <= 2 y[1]")
+    assert not caplog.text
+    stated = polytope.facet(problem, "x[3,*] <= 2 y[3]").inequality
+    assert "x[3,*] stands for x[1,3] + x[2,3] + x[3,4], as these edges have no direction" in caplog.text
+    assert polytope.facet(path, "x[3,*] + x[*,3] <= 2 y[3]").inequality == stated
+    assert "x[3,*] stands for x[3,4], without x[1,3] + x[2,3]" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("integers", "words"), [("", "a fractional vertex"), ("y", "a vertex whose integer variables are whole")]
+)
+def test_a_half_is_never_called_integral(tmp_path, integers, words):
+    (path := tmp_path / "a.lp").write_text(f"min\nx + y\nst\n2 x >= 1\ngeneral\n{integers}\nend")
+    assert f"at {words};" in str(polytope.optimum(path))

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import takewhile
+from typing import NamedTuple
 
 from treelp.core.errors import InputError
-from treelp.core.exact import exact
+from treelp.core.exact import exact, is_number
 from treelp.core.polyhedra import Generators, Inequalities, Vector, coordinates, primitive
 from treelp.formats.polyhedra import MOST_VARIABLES, legend_lines, variables_in
 from treelp.formats.text import TextFile
@@ -13,6 +15,12 @@ from treelp.formats.tokens import integers_on_line
 
 Word = tuple[int, str]  # with its line
 _MOST_ROWS = 10**9
+
+
+class Objective(NamedTuple):
+    maximize: bool
+    constant: Fraction
+    costs: list[Fraction]
 
 
 def is_cdd(text: str) -> bool:
@@ -33,6 +41,23 @@ def read_cdd(file: TextFile, *, points_by_default: bool) -> Inequalities | Gener
     if "nonnegative" in said:
         plain += [tuple(int(place == column) for place in range(width)) for column in range(1, width)]
     return Inequalities(variables, tuple(plain), tuple(rows[at][1] for at in sorted(linear)))
+
+
+def read_objective(file: TextFile) -> Objective | None:
+    """The option `maximize` or `minimize` after the matrix of a file that `read_cdd` accepts."""
+    _, matrix, after = _sections(file)
+    places = [at for at, (_, word) in enumerate(after) if word.lower() in ("maximize", "minimize")]
+    if not places:
+        return None
+    if len(places) > 1:
+        raise file.error(after[places[1]][0], "this is a second objective; keep one")
+    (line, sense), *rest = after[places[0] :]
+    values = [_number(file, word) for word in takewhile(lambda word: is_number(word[1]), rest)]
+    if len(values) != (width := int(matrix[1][1])):
+        raise file.error(
+            line, f"{sense} needs {width} numbers, the constant first, and has {len(values)}; mend it"
+        )
+    return Objective(sense.lower() == "maximize", values[0], values[1:])
 
 
 def _words(file: TextFile) -> Iterator[Word]:

@@ -1,5 +1,7 @@
 """Reading and writing a polyhedron, in the format that a file's content or name shows."""
 
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 
@@ -29,10 +31,21 @@ def polyhedron_in(file: TextFile) -> Inequalities | Generators:
     )
 
 
-def write_polyhedron(description: Inequalities | Generators, path: Path) -> None:
+def objective_in(file: TextFile) -> cdd.Objective | None:
+    """Of the two families of formats, only cdd's can state one."""
+    return None if porta.is_porta(file.text) else cdd.read_objective(file)
+
+
+def write_polyhedron(
+    description: Inequalities | Generators,
+    path: Path,
+    point_in: Callable[[Inequalities], Sequence[Fraction] | None] = lambda _: None,
+) -> None:
+    """`point_in` finds a point of a system, for the format that asks for one."""
     if isinstance(description, Inequalities):
         require_writable(path, list(INEQUALITY_WRITERS))
-        text = INEQUALITY_WRITERS[path.suffix.lower()](description)
+        for_porta = path.suffix.lower() == ".ieq"
+        text = porta.ieq_text(description, point_in(description)) if for_porta else cdd.ine_text(description)
     else:
         require_writable(path, list(GENERATOR_WRITERS))
         text = GENERATOR_WRITERS[path.suffix.lower()](description)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import partial
 
 from treelp.core.errors import InputError
@@ -91,12 +92,14 @@ def _column(count: int, name: str) -> list[int]:
     return [int(name[1:]) - 1]
 
 
-def ieq_text(system: Inequalities) -> str:
+def ieq_text(system: Inequalities, valid: Sequence[Fraction] | None = None) -> str:
+    """`valid` is a point of the polyhedron, which `traf` needs unless 0 is one."""
     relations = [*((row, "==") for row in system.equations), *((row, "<=") for row in system.rows)]
     lines = [
         f"({number:3}) {_left_side(row)} {sense} {row[0]}" for number, (row, sense) in enumerate(relations, 1)
     ]
-    return _text(system.variables, ["INEQUALITIES_SECTION", *lines])
+    start = [] if valid is None else ["VALID", " ".join(map(str, valid)), ""]
+    return _text(system.variables, [*start, "INEQUALITIES_SECTION", *lines])
 
 
 def _left_side(row: Vector) -> str:

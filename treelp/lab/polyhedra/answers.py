@@ -215,8 +215,10 @@ class Optimum(Answer):
     def __str__(self) -> str:
         if self.lp_bound is None:
             return f"HiGHS finds the relaxation {self.status}"
-        vertex = "an integral" if self.lp_integral else "a fractional"
-        return f"LP bound {number_text(self.lp_bound)}, at {vertex} vertex; proven by an exact dual"
+        vertex = "an integral vertex" if self.lp_integral else "a fractional vertex"
+        if self.lp_integral and any(value % 1 for value in (self.point or {}).values()):
+            vertex = "a vertex whose integer variables are whole"
+        return f"LP bound {number_text(self.lp_bound)}, at {vertex}; proven by an exact dual"
 
 
 @dataclass(frozen=True)

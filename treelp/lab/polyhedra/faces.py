@@ -27,7 +27,8 @@ def facet(
 ) -> Face:
     """Whether an inequality is valid for the integer hull, and the dimension of its face. Needs no PPL.
 
-    Write it with the variables' names; `x[1,*]` is the sum over all labels in that place.
+    Write it with the variables' names; `x[1,*]` is the sum over all labels in that place. Where x are
+    a problem's undirected edges, that is every edge at node 1. The answer's `inequality` has the sum in full.
 
     >>> import treelp as tl
     >>> print(tl.polytope.facet(tl.example("k-tree", "k6-gap"), "x[1,*] <= 3 y[1]"))

@@ -12,6 +12,7 @@ from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.subject import named, subject_of
 from treelp.models.linear.constraints import integer_flags, row_names
 from treelp.models.linear.exact_vertex import ExactSolution, solve_exactly
+from treelp.models.linear.magnitudes import in_range
 
 
 def optimum(
@@ -26,22 +27,22 @@ def optimum(
     subject, deadline = subject_of(source, formulation), deadline_in(time_limit)
     if not isinstance(source, Problem) and not subject.model.costs().largest:
         raise InputError(
-            f"{subject.title} gives no objective that treelp reads; use an LP or MPS file that has one"
+            f"{subject.title} gives no objective that treelp reads; use an LP, MPS or .ine file that has one"
         )
     answer = best_in_time(partial(solve_exactly, subject.model), Settings(deadline), ExactSolution("unknown"))
     if answer.status == "unknown":
         raise StoppedError("HiGHS stopped before the optimum; raise --time-limit, or rescale the model")
     if answer.status != "optimal":
+        *_, unseen = in_range(subject.model)
+        unseen.require_harmless(answer.status, None)
         return Optimum(subject.title, answer.status)
+    # As for `vertices`, all variables count where none is integer.
+    counted = integer_flags(subject.model) if subject.model.has_integers else [True] * len(answer.point)
     return Optimum(
         subject.title,
         answer.status,
         answer.objective,
-        all(
-            value.denominator == 1
-            for whole, value in zip(integer_flags(subject.model), answer.point)
-            if whole
-        ),
+        all(value.denominator == 1 for whole, value in zip(counted, answer.point) if whole),
         named(subject.variables, answer.point),
         named(row_names(subject.model), answer.duals),
         named(subject.variables, answer.reduced),

@@ -19,8 +19,10 @@ from treelp.core.numbers import Numbers
 from treelp.core.polyhedra import Generators, Inequalities, Vector, numbered_variables, primitive
 from treelp.core.problem import Problem
 from treelp.formats.polyhedra import MOST_ENTRIES
-from treelp.formats.polyhedron_files import read_polyhedron
+from treelp.formats.polyhedron_files import objective_in, polyhedron_in
+from treelp.formats.text import TextFile
 from treelp.models.linear.constraints import Constraint, bounds_of, rows_of, variable_names
+from treelp.models.linear.files import is_model_file
 from treelp.models.linear.model import LinearModel
 
 # A formulation larger than this is not even built for enumeration.
@@ -91,7 +93,14 @@ def _formulated(problem: Problem, name: str | None) -> Subject:
 
 
 def _read(path: Path) -> LinearModel | Inequalities | Generators:
-    return LinearModel.read(path) if path.suffix.lower() in (".lp", ".mps") else read_polyhedron(path)
+    if is_model_file(path):
+        return LinearModel.read(path)
+    found = polyhedron_in(file := TextFile.read(path))
+    if isinstance(found, Generators) or (objective := objective_in(file)) is None:
+        return found
+    model = model_of(found).with_objective(objective.costs, maximize=objective.maximize)
+    model.constant = objective.constant
+    return model
 
 
 def _taken_in(source: Any) -> LinearModel | Inequalities | Generators:

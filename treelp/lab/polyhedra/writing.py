@@ -1,16 +1,24 @@
 """`write`: a formulation, a description or a proof as a file for other programs."""
 
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from treelp.core.errors import LimitError, VerificationError
 from treelp.core.files import require_writable, write_text
-from treelp.core.settings import deadline_in
+from treelp.core.polyhedra import Inequalities
+from treelp.core.settings import Deadline, Settings, deadline_in
 from treelp.formats.polyhedron_files import INEQUALITY_WRITERS, write_polyhedron
 from treelp.lab.polyhedra.answers import Hull, Vertices
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.proofs import proof_text
-from treelp.lab.polyhedra.subject import inequalities_of, subject_of
+from treelp.lab.polyhedra.subject import inequalities_of, model_of, subject_of
+from treelp.models.linear.exact_vertex import solve_exactly
 
 MODEL_SUFFIXES = (*INEQUALITY_WRITERS, ".vipr")
 
@@ -27,15 +35,28 @@ def write(
     Vertices and given points go to `.ext` or `.poi`; a hull, or a model's relaxation, to `.ine` or `.ieq`.
     `.vipr` takes a proof of a model's optimum, which is searched for within `time_limit`.
     """
-    path = Path(path)
+    path, deadline = Path(path), deadline_in(time_limit)
+    point_in = partial(_point_in, deadline)
     if isinstance(source, Hull | Vertices):
-        return write_polyhedron(source._description, path)
+        return write_polyhedron(source._description, path, point_in)
     subject = subject_of(source, formulation)
     if subject.points:
         return write_polyhedron(subject.points, path)
     require_writable(path, MODEL_SUFFIXES)
     if path.suffix.lower() != ".vipr":
-        return write_polyhedron(inequalities_of(subject.model), path)
-    text = proof_text(subject.model, deadline_in(time_limit))
+        return write_polyhedron(inequalities_of(subject.model), path, point_in)
+    text = proof_text(subject.model, deadline)
     write_text(path, text)
+    return None
+
+
+def _point_in(deadline: Deadline, system: Inequalities) -> Sequence[Fraction] | None:
+    if all(row[0] >= 0 for row in system.rows) and not any(row[0] for row in system.equations):
+        return [Fraction(0)] * len(system.variables)
+    with suppress(LimitError, VerificationError):
+        if (answer := solve_exactly(model_of(system), Settings(deadline))).status == "optimal":
+            return answer.point
+    logging.getLogger("treelp").warning(
+        "no point of the polyhedron was found, and PORTA's traf needs one; add any under VALID"
+    )
     return None
