@@ -219,7 +219,7 @@ def test_a_newcomers_slips_get_a_hint(cli, words, status, message):
         "places.csv": "node,x,y\na,0,0\nb,1,1",
         "loads.csv": "node,demand,cost\na,1,2\nb,3,4",
         "weights.csv": "node,weight\na,1\nb,3",
-        "a.ine": "begin\n1 2 integer\n1 1\nend\nmaximize\n0 1",
+        "a.ine": "begin\n1 2 integer\n1 1\nend",
         "a.lp": "max\nx\nst\n2 x <= 1\nend",
         "a.toml": 'problems = "p-median"\nfiles = "a.csv"',
     }
