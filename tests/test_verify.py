@@ -184,3 +184,21 @@ def test_a_verdict_pickled_with_four_fields_opens(status, optimal):
     verdict = pickle.loads(pickle.dumps(old))
     assert verdict == tl.Verdict("set-cover", status, Fraction(4), None)
     assert (verdict.to_json()["optimal"], str(verdict).startswith("verified")) == (optimal, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "other_part"),
+    [
+        ("plant-location", {"dual": {1: 99}}),
+        ("plant-location", {"subtree_dual": {1: 99}}),
+        ("stable-set", {"cycle": []}),
+    ],
+)
+def test_every_part_of_a_certificate_is_checked(name, other_part):
+    problem = tl.example(name)
+    for method in ("dynamic-program", "kolen") if name == "plant-location" else (None,):
+        result = tl.solve(problem, method)
+        with pytest.raises(tl.VerificationError):
+            tl.verify(
+                problem, {"solution": result.solution, "certificate": {**result.certificate, **other_part}}
+            )

@@ -97,7 +97,7 @@ CASES: dict[str, tuple[int, Callable[[Draw, int], tl.Problem]]] = {
     "subtree-cover": (20_000, lambda d, n: _partition(tl.SubtreeCover, d, n)),
     "rooted-packing": (700, lambda d, n: tl.RootedPacking(d.tree(n), (d(n * n) - 60).reshape(n, n))),
     "set-cover": (20_000, _set_cover),
-    "stable-set": (20_000, lambda d, n: tl.StableSet(d.tree(n), weight=d(n))),
+    "stable-set": (5000, lambda d, n: tl.StableSet(d.tree(n), weight=d(n))),
     "lot-sizing": (
         200_000,
         lambda d, n: tl.LotSizing(d(n), setup=d(n, 100), unit=d(n), holding=d(n), backlog=d(n)),

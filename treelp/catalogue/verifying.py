@@ -12,7 +12,6 @@ from treelp.catalogue.claims import (
     require_consistent,
     worst_within,
 )
-from treelp.catalogue.comparing import beyond_solver
 from treelp.catalogue.registry import entry_of
 from treelp.catalogue.solving import solve
 from treelp.core.errors import InputError, StoppedError, VerificationError
@@ -56,7 +55,7 @@ def verify(
     try:
         verification.run(require_optimal, time_limit)
     except (VerificationError, StoppedError) as error:
-        vars(error)["verdict"] = verification.verdict
+        error.verdict = verification.verdict
         raise
     return verification.verdict
 
@@ -151,11 +150,10 @@ class Verification:
         if solved.status not in ("optimal", "infeasible"):
             if solved.stopped:
                 raise StoppedError(self._unproven("the solve was stopped; allow it more time"))
-            raise VerificationError(self._unproven(f"the method {solved.method} gives no proof"))
+            reasons = [f"the method {solved.method} gives no proof", *solved.notes[-1:]]
+            raise VerificationError(self._unproven(": ".join(reasons)))
         if found != value:
             raise VerificationError(self._unproven(f"the method {solved.method} misses this solution"))
-        if doubt := _doubt_about(self._problem, solved):
-            raise VerificationError(self._unproven(doubt))
         self._conclude(solved.proof, solved.method)
 
     def _refute(self, solved: Result) -> NoReturn:
@@ -191,9 +189,3 @@ def _claiming(claims: Claims, fields: Mapping[str, Any]) -> tuple[str, ...]:
     silent = {"status": claims.status == "unknown", "proof": claims.proof == "none"}
     names = [name for name, claim in claims._asdict().items() if claim is not None and not silent.get(name)]
     return (*names, "details") if fields.get("details") else tuple(names)
-
-
-def _doubt_about(problem: Problem, solved: Result) -> str | None:
-    """Why HiGHS's word is no proof here, if the solve itself warns of that."""
-    doubt = beyond_solver(problem) if solved.proof == "solver" else None
-    return doubt if doubt and any(doubt in note for note in solved.notes) else None

@@ -62,11 +62,14 @@ def _sites_in_range(problem: CenterCover, client: int) -> Mask:
 
 
 def certify(problem: CenterCover, certificate: Data) -> Fraction:
-    if "apart" in reading.keys(certificate, "apart", "dual"):
-        return _bound_of_packing(problem, reading.positions(certificate, "apart", problem.tree.nodes))
-    if problem.sites != "nodes":
-        raise VerificationError("a dual on the nodes says nothing of sites inside edges")
-    return _bound_of_dual(problem, reading.numbers(certificate, "dual", problem.tree.nodes))
+    given, bounds = reading.keys(certificate, "apart", "dual") or {"dual"}, []
+    if "apart" in given:
+        bounds.append(_bound_of_packing(problem, reading.positions(certificate, "apart", problem.tree.nodes)))
+    if "dual" in given:
+        if problem.sites != "nodes":
+            raise VerificationError("a dual on the nodes says nothing of sites inside edges")
+        bounds.append(_bound_of_dual(problem, reading.numbers(certificate, "dual", problem.tree.nodes)))
+    return max(bounds)
 
 
 def _bound_of_packing(problem: CenterCover, clients: Indices) -> Fraction:

@@ -46,7 +46,7 @@ def certify(problem: PCenter, certificate: Data) -> Fraction:
     radius = reading.number(reading.part(certificate, "radius"), "the radius")
     if radius > 0 and "dual" in given:
         _check_dual(problem, radius, reading.numbers(certificate, "dual", problem.tree.nodes))
-    elif radius > 0:
+    if radius > 0 and ("dispersed" in given or "dual" not in given):
         _check_dispersed(problem, radius, reading.points(certificate, "dispersed", problem.tree))
     return radius
 

@@ -28,8 +28,12 @@ def certify(problem: PlantLocation, certificate: Data) -> Fraction:
     Under `dual` a plant may pick any clients, as in Kolen's (D). Under `subtree_dual` it serves a subtree
     that holds it, which the regions of nearest plants always are. Open plants are paid for apart.
     """
+    given = reading.keys(certificate, "dual", "subtree_dual") or {"subtree_dual"}
+    return max(_bound_of(problem, certificate, key) for key in sorted(given))
+
+
+def _bound_of(problem: PlantLocation, certificate: Data, key: str) -> Fraction:
     tree, existing = problem.tree, problem.tree.mask_of(problem.open)
-    key = "dual" if "dual" in reading.keys(certificate, "dual", "subtree_dual") else "subtree_dual"
     price = reading.numbers(certificate, key, tree.nodes, nonnegative=False)
     rate = Numbers(problem.weight.scaled, problem.weight.scale * tree.length.scale)
     price, rate, cost = on_common_scale(price, rate, problem.cost)

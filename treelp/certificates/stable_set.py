@@ -39,13 +39,19 @@ def _cover(
     return cliques
 
 
+def _is_only_a_cycle(graph: Graph, certificate: Data, bounding: str) -> bool:
+    """A cycle bounds nothing, but is checked wherever it is given."""
+    if "cycle" in (given := reading.keys(certificate, "cycle", bounding)):
+        check_chordless_cycle(graph, certificate, shortest=4)
+    return given == {"cycle"}
+
+
 def evaluate_stable(problem: StableSet, solution: Data) -> Fraction:
     return _stable_weight(problem, solution, "nodes")
 
 
 def certify_stable(problem: StableSet, certificate: Data) -> Fraction | None:
-    if "cycle" in reading.keys(certificate, "cycle", "cliques"):
-        check_chordless_cycle(problem.graph, certificate, shortest=4)
+    if _is_only_a_cycle(problem.graph, certificate, "cliques"):
         return None
     return sum((amount for _, amount in _cover(problem.graph, problem.weight, certificate)), Fraction(0))
 
@@ -59,8 +65,7 @@ def evaluate_cover(problem: CliqueCover, solution: Data) -> Fraction:
 
 
 def certify_cover(problem: CliqueCover, certificate: Data) -> Fraction | None:
-    if "cycle" in reading.keys(certificate, "cycle", "stable"):
-        check_chordless_cycle(problem.graph, certificate, shortest=4)
+    if _is_only_a_cycle(problem.graph, certificate, "stable"):
         return None
     return _stable_weight(problem, certificate, "stable") * min(
         [Fraction(1), *(cost for _, cost in problem.costs)]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Culprit(NamedTuple):
@@ -18,6 +18,7 @@ class TreelpError(Exception):
     """Base of every error that treelp raises on purpose."""
 
     exit_status = 1
+    verdict: Any = None  # what `verify` had established, on an error that it raises
 
 
 class InputError(TreelpError, ValueError):
