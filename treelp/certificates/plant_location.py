@@ -1,6 +1,7 @@
 """Checks of a set of plants, and of the two duals that bound every such set."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from treelp.certificates.facilities import Service, read_facilities
 from treelp.core.arrays import Indices, Values, first_true
 from treelp.core.errors import VerificationError
 from treelp.core.exact import number_text
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels import inner_kernel, kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.problems.plant_location import PlantLocation
@@ -48,7 +49,7 @@ def _bound_of(problem: PlantLocation, certificate: Data, key: str) -> Fraction:
         *values,
         sites,
         key == "dual",
-        work=3 * len(sites) * len(order),
+        work=len(sites) * len(order),
         bound=bound,
     )
     if (at := first_true(profit > np.where(existing, 0, cost.scaled)[order[sites]])) is not None:
@@ -70,29 +71,40 @@ def refute(problem: PlantLocation, certificate: Data) -> None:
 def _profits(
     parent: Indices, size: Indices, length: Values, rate: Values, price: Values, sites: Indices, any_set: bool
 ) -> Values:
-    """The most that each site earns. Nodes are known by their place in preorder."""
+    """The most that each site earns. Nodes are known by their place in preorder.
+
+    A downtree that earns nothing from one distance earns nothing from a greater one, and is then skipped.
+    """
     distance, gain = np.zeros(len(parent), price.dtype), np.zeros(len(parent), price.dtype)
+    idle, idle_from = np.zeros(len(parent), np.bool_), np.zeros(len(parent), price.dtype)
     profit = np.zeros(len(sites), price.dtype)
-    towards = np.zeros(len(parent), np.int64)  # the next node on the way to the site
+    way, aside = np.zeros(len(parent), np.int64), np.zeros(len(parent), np.int64)
     for at in range(len(sites)):
         if stopping():
             break
-        root = site = sites[at]
-        distance[site] = 0
-        while parent[root] >= 0:
-            distance[parent[root]], towards[parent[root]] = distance[root] + length[root], root
-            root = parent[root]
-        for node in range(root, root + size[root]):
-            if not node <= site < node + size[node]:
-                distance[node] = distance[parent[node]] + length[node]
-            gain[node] = price[node] - rate[node] * distance[node]
-            if any_set:
-                gain[node] = max(gain[node], 0)
-        for node in range(root + size[root] - 1, root, -1):
-            if not node <= site < node + size[node]:
-                gain[parent[node]] += max(gain[node], 0)
-        while root != site:
-            gain[towards[root]] += max(gain[root], 0)
-            root = towards[root]
-        profit[at] = gain[site]
+        node, below, steps, count = sites[at], -1, 0, 0
+        while node >= 0:  # up from the site, and down into each branch beside that way
+            distance[node] = distance[below] + length[below] if below >= 0 else 0
+            way[steps], gain[node] = node, _gain(price[node], rate[node], distance[node], any_set)
+            other, end = node + 1, node + size[node]
+            while other < end:
+                away = distance[parent[other]] + length[other]
+                if other == below or (idle[other] and away >= idle_from[other]):
+                    other += size[other]
+                    continue
+                distance[other], gain[other] = away, _gain(price[other], rate[other], away, any_set)
+                aside[count], count, other = other, count + 1, other + 1
+            node, below, steps = parent[node], node, steps + 1
+        for other in aside[:count][::-1]:
+            if gain[other] > 0:
+                gain[parent[other]] += gain[other]
+            else:
+                idle[other], idle_from[other] = True, distance[other]
+        for node in way[:steps][::-1]:
+            profit[at] = gain[node] + max(profit[at], 0)
     return profit
+
+
+@inner_kernel
+def _gain(price: Any, rate: Any, distance: Any, any_set: bool) -> Any:
+    return max(price - rate * distance, 0) if any_set else price - rate * distance

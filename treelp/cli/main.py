@@ -1,5 +1,6 @@
 """The `treelp` program: its commands, and how errors and warnings reach the user."""
 
+import gc
 import io
 import logging
 import os
@@ -70,6 +71,8 @@ class _Warnings(logging.Handler):
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        gc.set_threshold(100_000)  # importing makes many objects and no garbage
     try:
         _run(arguments)
     except SystemExit as stop:
@@ -77,6 +80,8 @@ def main(arguments: list[str] | None = None) -> None:
             with suppress(OSError):
                 sys.stdout.flush()
             os._exit(int(stop.code or 0))
+        if arguments is None:
+            gc.freeze()  # the last collection would go through all that Numba has loaded
         raise
 
 

@@ -167,7 +167,7 @@ def _tables(
 def _merge(mine: Values, childs: Values, length: Any, merged: Values, choice: Values) -> None:
     """MERGE: choice[h] nodes of the child's downtree serve best among h edges."""
     for edges in range(len(merged)):
-        if stopping():
+        if edges % 1024 == 1023 and stopping():
             break
         fewest = max(edges - len(mine) + 1, 0)
         least = mine[edges] if fewest == 0 else mine[edges - fewest] + length + childs[fewest - 1]

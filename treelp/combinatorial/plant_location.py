@@ -55,7 +55,7 @@ def scaled_costs(problem: PlantLocation) -> Costs:
 
 def dynamic_program(problem: PlantLocation) -> Outcome:
     tree = problem.tree
-    expect(8 * int((tree.size[tree.roots] ** 2).sum()))  # with the check of the certificate
+    expect(6 * int((tree.size[tree.roots] ** 2).sum()))  # with the check of the certificate
     depth, rate, cost, never, scale, bound = scaled_costs(problem)
     chosen, dual = tree.mask_of(problem.open), np.zeros(tree.node_count, cost.dtype)
     for nodes, parent, size in Preorder.of(tree).components():
@@ -104,12 +104,11 @@ def _prices(
             extra[plant] -= least
         for first, last in ((0, node), (end, count)):  # a plant outside need not serve the node
             for plant in range(first, last):
-                extra[plant] = min(extra[plant] + own_rate * distance[plant] - least, 0)
+                served = extra[plant] + own_rate * distance[plant]
+                extra[plant] = served - least if served < least else 0
         if node > 0 and end < parent[node] + size[parent[node]]:
             height -= 1
-            siblings = stack[height - 1]
-            for plant in range(count):
-                siblings[plant] += extra[plant]
+            stack[height - 1] += extra
     return price, server
 
 

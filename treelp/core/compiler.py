@@ -21,23 +21,36 @@ def register(function: Callable[..., Any], counts_references: bool) -> None:
     register_jitable(_nrt=counts_references)(function)
 
 
-def dispatcher(function: Any, **options: Any) -> Any:
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no writable folder for the cache
-        return numba.njit(**options)(function)
-
-
-def entry_point(function: Any, name: str, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+def entry_point(
+    function: Any, name: str, arguments: tuple[Any, ...], *, nogil: bool = True
+) -> Callable[..., Any]:
     """The machine code for arguments of these types, which Numba caches on disk under `name`."""
     signature = tuple(map(wide.type_of, arguments))
     if (function, signature) not in _compiled:
         twin = FunctionType(function.__code__, function.__globals__)
         twin.__qualname__ = name
-        compiled = dispatcher(twin, nogil=True)
-        compiled.compile(signature)
-        _compiled[function, signature] = compiled.overloads[signature]
+        try:
+            compiled = numba.njit(cache=True, nogil=nogil)(twin)
+        except RuntimeError:  # no writable folder for the cache
+            compiled = numba.njit(nogil=nogil)(twin)
+        if (found := _from_cache(compiled, signature)) is None:
+            compiled.compile(signature)
+            found = compiled.overloads[signature]
+        _compiled[function, signature] = found
     return _compiled[function, signature].entry_point
+
+
+def _from_cache(compiled: Any, signature: tuple[Any, ...]) -> Any:
+    """Numba's own way to its cache first loads the whole compiler, which takes longer than most kernels."""
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.runtime import rtsys
+
+        with global_compiler_lock:
+            rtsys.initialize(compiled.targetctx)
+            return compiled._cache._load_overload(signature, compiled.targetctx)
+    except (ImportError, AttributeError, TypeError, OSError):  # these names are private, and may change
+        return None
 
 
 # Cached code cannot hold addresses, so it finds the flag and the question by name.

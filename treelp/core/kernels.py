@@ -4,7 +4,7 @@ A kernel is a function over arrays and scalars, marked `@kernel` and called thro
 other kernels directly. The same source is exact on int64, on the integers of `wide` and on Python's, if it
 
 - makes its value arrays with the dtype of an input (`np.zeros(n, cost.dtype)`),
-- computes with values one at a time, not with whole arrays of them,
+- computes with values one at a time, apart from `+=` on two arrays,
 - wraps a count in `int()` before multiplying it by a value, and
 - annotates a parameter as `int` only if it is a count, and as `Any` if it is a value.
 
@@ -27,7 +27,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from treelp.core.errors import unknown_choice
-from treelp.core.stopping import checkpoint, stoppable, time_left
+from treelp.core.stopping import checkpoint, stoppable, time_left, work_is_left_running
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Returned = TypeVar("Returned")
@@ -76,6 +76,7 @@ def run(function: Callable[..., Returned], *arguments: Any, work: int, bound: in
     if bits and _planner.compiles(function, name, work):
         # Off the main thread, Ctrl-C can neither be lost in the compiler nor crash Numba's return.
         returned = stoppable(partial(_run_compiled, function, name, arguments, bits))
+        _planner.loaded.add((function, name))
     else:
         returned = function(*arguments)
     checkpoint()
@@ -110,7 +111,7 @@ class _Planner:
     def __init__(self) -> None:
         self.expected = self._done = 0
         self._done_by: Counter[tuple[Any, str]] = Counter()
-        self._chosen: set[tuple[Any, str]] = set()
+        self.loaded: set[tuple[Any, str]] = set()
         self._announced = False
 
     def compiles(self, function: Callable[..., Any], name: str, work: int) -> bool:
@@ -118,9 +119,11 @@ class _Planner:
             return mode in ("compiled", "wide")
         if work < SMALL_WORK:
             return False
-        if (function, name) not in self._chosen and self._pays(function, name, work):
-            self._chosen.add((function, name))
-        return (function, name) in self._chosen
+        if (function, name) in self.loaded:
+            return True
+        if work_is_left_running() and work < COMPILE_WORK // 2:  # which may hold the compiler for long
+            return False
+        return self._pays(function, name, work)
 
     def _pays(self, function: Callable[..., Any], name: str, work: int) -> bool:
         self._done += work

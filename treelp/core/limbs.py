@@ -13,7 +13,7 @@ from llvmlite import binding
 from numba import types
 
 from treelp.core.arrays import Indices, Values
-from treelp.core.compiler import dispatcher
+from treelp.core.compiler import entry_point
 
 # A read-only array is packed once for as long as it lives, since a bisection hands it in again and again.
 _packed_before: dict[tuple[int, int], Values] = {}
@@ -41,7 +41,7 @@ def unpacked(returned: Any) -> Any:
     if not (isinstance(returned, np.ndarray) and returned.dtype.kind == "S"):
         return returned
     raw, values = np.ascontiguousarray(returned), np.empty(returned.shape, object)
-    if values.size and not _unpack(_addresses(values), raw.ctypes.data, raw.itemsize):
+    if values.size and not _converted(_unpack, values, raw):
         raise MemoryError
     return values
 
@@ -57,14 +57,16 @@ def _remembered(values: Values, bits: int) -> Values:
 
 def _packed(values: Values, bits: int) -> Values:
     raw, values = np.empty(values.shape, f"S{bits // 8}"), np.ascontiguousarray(values)
-    fits = not values.size or _pack(_addresses(values), raw.ctypes.data, raw.itemsize)
+    fits = not values.size or _converted(_pack, values, raw)
     assert fits, "a kernel was given a value that is not whole, or is beyond its bound"
     return raw
 
 
-def _addresses(values: Values) -> Indices:
-    """The memory of a contiguous object array, which the caller must keep alive."""
-    return np.ctypeslib.as_array((ctypes.c_ssize_t * values.size).from_address(values.ctypes.data))
+def _converted(convert: Any, values: Values, raw: Values) -> bool:
+    """Both arrays are contiguous. The loop sees the objects as their addresses."""
+    addresses = np.ctypeslib.as_array((ctypes.c_ssize_t * values.size).from_address(values.ctypes.data))
+    arguments = addresses, raw.ctypes.data, raw.itemsize
+    return entry_point(convert, convert.__name__, arguments, nogil=False)(*arguments)
 
 
 def _of_python(name: str, returns: Any, *takes: Any) -> Any:
@@ -81,7 +83,6 @@ _to_bytes = _of_python("_PyLong_AsByteArray", _FLAG, _ADDRESS, _ADDRESS, _ADDRES
 _from_bytes = _of_python("_PyLong_FromByteArray", _ADDRESS, _ADDRESS, _ADDRESS, _FLAG, _FLAG)
 
 
-@dispatcher
 def _pack(objects: Indices, raw: int, size: int) -> bool:
     for at in range(len(objects)):
         whole = _index(objects[at])
@@ -93,7 +94,6 @@ def _pack(objects: Indices, raw: int, size: int) -> bool:
     return True
 
 
-@dispatcher
 def _unpack(objects: Indices, raw: int, size: int) -> bool:
     for at in range(len(objects)):
         whole = _from_bytes(raw + at * size, size, 1, 1)

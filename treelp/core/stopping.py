@@ -23,7 +23,7 @@ from treelp.core.settings import Deadline, Settings
 T = TypeVar("T")
 
 # How long a search gets to hand in its best, after Ctrl-C and after a time limit; or this share of the limit.
-INTERRUPT_GRACE, TIME_GRACE, GRACE_SHARE = 0.3, 0.6, 0.06
+INTERRUPT_GRACE, TIME_GRACE, GRACE_SHARE = 0.25, 0.4, 0.05
 # Not every system wakes a waiting thread for Ctrl-C.
 LONGEST_SLEEP = 0.1
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -71,11 +72,16 @@ def priced_columns(lp: CutLP, bound: Bound) -> Indices:
     return columns[np.argsort(reduced[columns])[:MOST_COLUMNS]]
 
 
+@lru_cache(1)
+def _scatter(width: int) -> Floats:
+    return np.random.default_rng(0).random(width)
+
+
 def violated_rows(lp: CutLP, problem: CutModel, alive: Mask) -> Rows:
     """The cuts for this round, from the pool and the separator: deep and sparse ones first, none twice."""
     rows = Rows.stack([lp.violated_in_pool(LEAST_VIOLATION), problem.separate(lp.point, alive)])
     violation = rows.matrix @ lp.point - rows.limit
-    fingerprint = rows.matrix @ np.sin(np.arange(lp.width) ** 2 + 1.0) + rows.limit
+    fingerprint = rows.matrix @ _scatter(lp.width) + rows.limit
     violated = np.flatnonzero(violation > LEAST_VIOLATION)
     distinct = violated[np.unique(fingerprint[violated].round(9), return_index=True)[1]]
     depth = violation[distinct] / np.sqrt(np.diff(rows.matrix.indptr)[distinct] + 1)

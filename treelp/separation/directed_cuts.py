@@ -101,7 +101,7 @@ class DirectedCuts:
             alive[base.x],
             alive[base.r],
             self._rank,
-            work=len(members) * 20,
+            work=len(members) * 6 * (len(base.tails) // len(y) + 3),
         )
         return Rows.of(
             [(rows, np.concatenate([base.x, base.y, base.r])[items], values)], 0 * owners, self._width
