@@ -10,6 +10,7 @@ import treelp as tl
 from tests import strategies
 from tests.support import assert_cross_checks, assert_rejected
 from treelp.certificates.total_balance import check_cycle, check_standard_form
+from treelp.combinatorial import standard_form
 from treelp.combinatorial.doubly_lexical import doubly_lexical_order
 from treelp.combinatorial.standard_form import Cycle, kolen_order, labelled, recognise
 from treelp.core.kernels import kernel_mode
@@ -149,3 +150,12 @@ def test_labels_of_the_cmr_matrices(data):
     for row in csv.DictReader((data / "matrices" / "index.csv").read_text().splitlines()):
         matrix = tl.read("set-cover", data / "matrices" / row["file"]).matrix
         assert isinstance(recognise(matrix), Cycle) == (row["totally_balanced"] == "false")
+
+
+def test_a_dense_matrix_shows_its_cycle_without_being_ordered():
+    ones = np.random.default_rng(0).random((100, 1000)) < 0.1
+    problem = tl.SetCover(ones.astype(int))
+    cycle = standard_form.labelled(problem.matrix, standard_form.early_cycle(problem.matrix))
+    everything = {"columns": list(problem.matrix.columns)}
+    assert tl.verify(problem, {"solution": everything, "certificate": {"cycle": cycle}}).status == "feasible"
+    assert standard_form.early_cycle(tl.generate("set-cover", 2000).matrix) is None

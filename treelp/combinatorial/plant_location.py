@@ -108,7 +108,9 @@ def _prices(
                 extra[plant] = served - least if served < least else 0
         if node > 0 and end < parent[node] + size[parent[node]]:
             height -= 1
-            stack[height - 1] += extra
+            siblings = stack[height - 1]
+            for plant in range(count):
+                siblings[plant] += extra[plant]
     return price, server
 
 

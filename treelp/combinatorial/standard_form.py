@@ -12,10 +12,12 @@ import numpy as np
 from treelp.combinatorial.doubly_lexical import doubly_lexical_order
 from treelp.core.arrays import Indices, inverse_of
 from treelp.core.kernels import kernel, run
+from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix, transpose
 from treelp.core.outcome import Data
 from treelp.core.stopping import until_stopped
 
+EARLY_ONES = 1000
 Ordering = Callable[[BinaryMatrix], tuple[Indices, Indices]]
 
 
@@ -58,6 +60,18 @@ def recognise(matrix: BinaryMatrix, ordering: Ordering = standard_order) -> Stan
     work = 2 * len(matrix.entries)
     cycle_rows, cycle_columns = run(_cycle_through, *form.by_row, *form.by_column, *gamma, work=work)
     return Cycle(rows[cycle_rows], columns[cycle_columns])
+
+
+def early_cycle(matrix: BinaryMatrix) -> Cycle | None:
+    """A cycle among the first rows of a large matrix. Most that have one show it there, at no cost."""
+    height = max(int(np.searchsorted(matrix.starts, EARLY_ONES)), 3)
+    if height > len(matrix.rows) or 5 * matrix.starts[height] > len(matrix.entries):
+        return None
+    ones = slice(matrix.starts[height])
+    columns, renamed = np.unique(matrix.entries[ones], return_inverse=True)
+    labels = Labels(range(height), "row"), Labels(range(len(columns)), "column")
+    found = recognise(BinaryMatrix.from_pairs(*labels, matrix.entry_rows[ones], renamed))
+    return Cycle(found.rows, columns[found.columns]) if isinstance(found, Cycle) else None
 
 
 def in_order(matrix: BinaryMatrix, rows: Indices, columns: Indices) -> StandardForm:

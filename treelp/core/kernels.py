@@ -4,7 +4,7 @@ A kernel is a function over arrays and scalars, marked `@kernel` and called thro
 other kernels directly. The same source is exact on int64, on the integers of `wide` and on Python's, if it
 
 - makes its value arrays with the dtype of an input (`np.zeros(n, cost.dtype)`),
-- computes with values one at a time, apart from `+=` on two arrays,
+- computes with values one at a time, not with whole arrays of them,
 - wraps a count in `int()` before multiplying it by a value, and
 - annotates a parameter as `int` only if it is a count, and as `Any` if it is a value.
 

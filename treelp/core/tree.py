@@ -135,7 +135,7 @@ class Tree:
         return self._sums(_sums_above, values)
 
     def _sums(self, sums: Callable[..., Values], values: Values) -> Values:
-        bound = np.abs(values).sum() if values.dtype == object else None
+        bound = np.abs(values).sum() if values.dtype == object and values.ndim == 1 else None
         return run(sums, self.parent, self.order, values, work=self.node_count, bound=bound)
 
     def extra_edge(self) -> int | None:

@@ -2,7 +2,7 @@
 
 A wide value is LLVM's integer of that width. In an array it lies as 64-bit limbs, the lowest first, and
 `limbs` moves it between Python and a kernel as those bytes. It has the operators of an integer, `min`,
-`max`, `abs` and `float`. Arrays of them can be made, copied, indexed and sliced; `+=` is their only arithmetic.
+`max`, `abs` and `float`. Arrays of them can be made, copied, indexed and sliced, but have no arithmetic.
 """
 
 import operator
@@ -21,7 +21,6 @@ from numba.extending import (
     lower_builtin,
     lower_cast,
     models,
-    overload,
     register_model,
     type_callable,
     unbox,
@@ -189,13 +188,3 @@ def _define_operations() -> None:
 
 
 _define_operations()
-
-
-@overload(operator.iadd)
-def _add_arrays(target: Any, values: Any) -> Any:
-    def add(target: Any, values: Any) -> Any:
-        for at in range(len(target)):
-            target[at] += values[at]
-        return target
-
-    return add if isinstance(target, types.Array) and isinstance(target.dtype, Wide) else None

@@ -9,7 +9,14 @@ from treelp.catalogue.source import Source
 from treelp.certificates import set_cover as checker
 from treelp.combinatorial import set_cover as algorithms
 from treelp.combinatorial.brute_force import set_cover as exhaustive
-from treelp.combinatorial.standard_form import Cycle, StandardForm, kolen_order, labelled, recognise
+from treelp.combinatorial.standard_form import (
+    Cycle,
+    StandardForm,
+    early_cycle,
+    kolen_order,
+    labelled,
+    recognise,
+)
 from treelp.core.errors import InputError, VerificationError, listing
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
@@ -31,7 +38,7 @@ def _load(source: Source) -> SetCover:
 
 @per_instance
 def _recognised(problem: SetCover) -> StandardForm | Cycle:
-    return recognise(problem.matrix)
+    return early_cycle(problem.matrix) or recognise(problem.matrix)
 
 
 def _witness(problem: SetCover) -> Data | None:
