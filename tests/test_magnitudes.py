@@ -62,8 +62,7 @@ def test_the_rest_is_refused_by_name(backend, model, message):
 
 
 def test_the_lab_does_not_call_a_huge_optimum_unbounded():
-    with pytest.raises(LimitError, match="right side of room"):
-        tl.polytope.optimum(one_row([1], 10**20))
+    assert tl.polytope.optimum(one_row([1], 10**20)).lp_bound == 10**20
 
 
 def test_the_noise_of_floats_does_not_stop_a_problem(caplog):

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import treelp as tl
-from treelp.catalogue import verifying
+from treelp.catalogue import formulations, verifying
 
 # The optimum is 4, by "all". DUAL proves that, and WEAK proves 2.
 COVER = tl.SetCover({"left": ["a"], "right": ["b"], "all": ["a", "b"]}, cost=[3, 3, 4])
@@ -151,9 +151,10 @@ def test_the_time_limit_reaches_the_solve():
         tl.verify(problem, tl.solve(problem), require_optimal=True, time_limit=1e-9)
 
 
-def test_highs_proves_nothing_on_numbers_beyond_its_reach():
+def test_highs_proves_nothing_on_numbers_beyond_its_reach(monkeypatch):
+    monkeypatch.setattr(formulations, "settled", lambda *_: None)  # as on a model too large for that
     problem = tl.SetCover({"a": [1, 2], "b": [2, 3], "c": [1, 3]}, cost=[1, 1, 10**9])
-    with pytest.raises(tl.VerificationError, match="could not be proven optimal: HiGHS cannot resolve"):
+    with pytest.raises(tl.VerificationError, match="could not be proven optimal: .*HiGHS cannot resolve"):
         tl.verify(problem, {"solution": {"columns": ["a", "b"]}}, require_optimal=True)
 
 

@@ -1,5 +1,6 @@
 """Vectors of exact numbers, held as integers over one common denominator."""
 
+import copy
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -132,6 +133,13 @@ class Numbers(Sequence[Fraction]):
             return int(magnitudes.sum())
         return (int((magnitudes >> 31).sum()) + len(self)) << 31
 
+    @cached_property
+    def usual(self) -> int:
+        """A scaled magnitude that outliers do not move: the median of a sample of those that are not 0."""
+        sizes = np.abs(self.scaled[self.scaled != 0])
+        sample = np.sort(sizes[:: len(sizes) // 1000 + 1])
+        return int(sample[(len(sample) - 1) // 2]) if len(sample) else 0
+
     def take(self, positions: Any) -> "Numbers":
         return Numbers(self.scaled[positions], self.scale, self.infinite[positions])
 
@@ -205,9 +213,20 @@ class Numbers(Sequence[Fraction]):
 
 
 def on_common_scale(*vectors: Numbers) -> list[Numbers]:
-    """The vectors over one denominator, so that their scaled values can be added and compared."""
+    """The vectors over one denominator, so that their scaled values can be added and compared.
+
+    They all get a type that holds a sum of one value from each.
+    """
     scale = math.lcm(*(vector.scale for vector in vectors))
-    return [vector.rescaled(scale) for vector in vectors]
+    common = [vector.rescaled(scale) for vector in vectors]
+    if (
+        any(each.scaled.dtype == object for each in common)
+        or sum(each.largest for each in common) >= INT64_SAFE
+    ):
+        common = list(map(copy.copy, common))
+        for each in common:
+            each.scaled = frozen(each.scaled.astype(object, copy=False))
+    return common
 
 
 def _fits_safely(array: Values) -> bool:

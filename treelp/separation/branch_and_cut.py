@@ -27,6 +27,7 @@ from treelp.separation.steps import search_rounds
 
 # A node that is within this share of the LP's unit of the best solution gets an LP that magnifies its costs.
 TOO_CLOSE = Fraction(1, 4)
+OUTSIZED = 10**4
 # Cutting gives way to branching when this many rounds, at the root and below it, close this share of the gap.
 ROOT_WINDOW, WINDOW, STALL = 8, 3, 0.02
 ROUNDS_PER_HEURISTIC = 3
@@ -43,7 +44,10 @@ class _View:
     def __init__(self, lp: CutLP, branching: Sequence[Indices]) -> None:
         self.lp, self.lower, self.upper = lp, lp.lower.copy(), lp.upper.copy()
         self.root_bound: Bound | None = None
-        self.pseudo_costs = PseudoCosts(lp.width, branching)
+        # Until a huge cost is decided, no branching on the others moves the bound.
+        costs = lp.exact_costs
+        outsized = np.flatnonzero(np.abs(costs.scaled) // OUTSIZED > costs.usual)
+        self.pseudo_costs = PseudoCosts(lp.width, [outsized, *branching])
 
     def root(self, bound: Fraction | float) -> "_Node":
         nothing = np.packbits(np.zeros(self.lp.width, bool))

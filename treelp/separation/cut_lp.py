@@ -29,7 +29,7 @@ class CutLP:
     def __init__(
         self, costs: Numbers, offset: Fraction, lower: Indices, upper: Indices, active: Mask
     ) -> None:
-        self._exact_costs, self.costs = costs, Costs.of(costs, offset)
+        self.exact_costs, self.costs = costs, Costs.of(costs, offset)
         self.lower, self.upper, self.width = lower.copy(), upper.copy(), len(costs)
         self.point = np.zeros(self.width)
         self.value = 0.0  # of `point`, in the unit of `costs`
@@ -62,7 +62,7 @@ class CutLP:
     @property
     def drops_digits(self) -> bool:
         """Whether the costs had to be scaled down, so that their last digits are below HiGHS's tolerances."""
-        return self.costs.unit * self._exact_costs.scale > 1
+        return self.costs.unit * self.exact_costs.scale > 1
 
     def magnified(self, bound: Bound, cutoff: Fraction, lower: Indices, upper: Indices) -> "CutLP":
         """An LP for the solutions within these bounds that cost at most `cutoff`, with far smaller costs.
@@ -70,12 +70,12 @@ class CutLP:
         Rows that must be tight become equations, so their multiples can be taken out of the costs. What is
         left on the variables that may still move is about as small as the room below the cutoff.
         """
-        scale, equation = self._exact_costs.scale, self._equation | bound.must_be_tight(cutoff)
+        scale, equation = self.exact_costs.scale, self._equation | bound.must_be_tight(cutoff)
         priced = np.flatnonzero(equation & (bound.multipliers != 0))
         prices = np.array(
             [round(each * bound.step * scale) for each in bound.multipliers[priced].tolist()], object
         )
-        cells, costs = self.rows.matrix[priced].tocoo(), self._exact_costs.scaled.astype(object)
+        cells, costs = self.rows.matrix[priced].tocoo(), self.exact_costs.scaled.astype(object)
         np.subtract.at(costs, cells.col, prices[cells.row] * cells.data.astype(object))
         taken_out = sum(prices * self.rows.limit[priced].astype(object)) + sum(costs[lower > 0])
         left = Numbers(np.where(lower < upper, costs, 0), scale)

@@ -11,10 +11,13 @@ import numpy as np
 from treelp.core.arrays import Floats, Indices, Mask, group_by
 from treelp.core.flow import arcs_into
 from treelp.core.kernels import kernel, run
+from treelp.core.tree import Tree
 from treelp.models.arborescence import Arborescence
 from treelp.separation.cut_loop import LEAST_VIOLATION, CutModel
 from treelp.separation.flow import SLACK, in_units, sink_sides
 from treelp.separation.rows import Rows
+
+FEW_ARCS = 10
 
 
 def directed_cut_model(
@@ -57,10 +60,23 @@ class DirectedCuts:
         x, y, r = point[base.x], point[base.y], point[base.r]
         both = x + np.roll(x, base.graph.edge_count)
         batches = [self.pairs(np.flatnonzero(both > y[base.tails] + LEAST_VIOLATION))]
-        if not self._rooted:
-            batches.append(self._root_rows(y, r))
+        batches.append(self._leaving_root(x, y, r, alive) if self._rooted else self._root_rows(y, r))
         batches.append(self._cuts(x, y, r, alive))
         return Rows.stack(batches)
+
+    def _leaving_root(self, x: Floats, y: Floats, r: Floats, alive: Mask) -> Rows:
+        """If few arcs leave what the root reaches, every node beyond needs one of them.
+
+        Cuts round the targets would find that out only after a great many rounds.
+        """
+        base, root = self._base, int(np.argmax(r))
+        used = x.reshape(2, -1).sum(axis=0) > LEAST_VIOLATION
+        inside = Tree.spanning(base.graph.with_edges(used), root).component == root
+        leaving = base.x[inside[base.tails] & ~inside[base.heads] & alive[base.x]]
+        targets = base.y[~inside & (len(leaving) <= FEW_ARCS) & (y > LEAST_VIOLATION)]
+        row = np.arange(len(targets))
+        terms = [(row, targets, 1), (np.repeat(row, len(leaving)), np.tile(leaving, len(row)), -1)]
+        return Rows.of(terms, 0 * row, self._width)
 
     def _root_rows(self, y: Floats, r: Floats) -> Rows:
         """A ranked node in the tree needs a root of its rank or better."""

@@ -244,12 +244,9 @@ class LinearModel(Displayed):
 
 def _cost_shift(costs: Numbers) -> int:
     """The bits to scale away. A few huge costs stay large, lest all others fall below the tolerance."""
-    if not (wanted := (costs.largest // LARGEST_COST).bit_length()):
-        return 0
-    sizes = np.abs(costs.scaled[costs.scaled != 0])
-    sample = np.sort(sizes[:: len(sizes) // 1000 + 1])
-    small = int(sample[len(sample) // 10])
-    return max(min(wanted, small.bit_length() - 1), costs.largest.bit_length() - MOST_COST_BITS)
+    wanted = (costs.largest // LARGEST_COST).bit_length()
+    harmless = max(costs.usual.bit_length() - 5, costs.largest.bit_length() - MOST_COST_BITS, 0)
+    return min(wanted, harmless) if wanted else 0
 
 
 def _unscaling(
