@@ -27,7 +27,8 @@ from treelp.separation.steps import search_rounds
 
 # A node that is within this share of the LP's unit of the best solution gets an LP that magnifies its costs.
 TOO_CLOSE = Fraction(1, 4)
-OUTSIZED = 10**4
+# A cost is outsized from this multiple of the usual one.
+OUTSIZED = 200
 # Cutting gives way to branching when this many rounds, at the root and below it, close this share of the gap.
 ROOT_WINDOW, WINDOW, STALL = 8, 3, 0.02
 ROUNDS_PER_HEURISTIC = 3
