@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import treelp as tl
 from tests.strategies import lists_of
-from treelp.models.linear.constraints import integer_flags, limits_of, rows_of
-from treelp.models.linear.names import members_of
+from treelp.linear.constraints import integer_flags, limits_of, rows_of
+from treelp.linear.names import members_of
 
 WORDS = "general binary end st free inf NAME RHS_V Obj obj BOUND MARKER max x x_ x(1) e1 1 name objective"
 NAMES = st.sampled_from(WORDS.split()) | st.text(max_size=4)

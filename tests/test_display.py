@@ -12,7 +12,7 @@ import pytest
 
 import treelp as tl
 from tests.labels import AWKWARD, INSTANCES
-from treelp.models.linear import latex
+from treelp.linear import latex
 from treelp.views.html import fragments
 from treelp.views.text import one_line
 

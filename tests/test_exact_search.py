@@ -13,11 +13,11 @@ from tests import strategies
 from treelp.core.errors import LimitError
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Settings
-from treelp.models.linear.constraints import limits_of, rows_of
-from treelp.models.linear.simplex import Allowance, Tableau
-from treelp.models.linear.solution import ModelSolution
-from treelp.separation import settling
-from treelp.separation.exact_search import search_exactly
+from treelp.linear.constraints import limits_of, rows_of
+from treelp.linear.simplex import Allowance, Tableau
+from treelp.linear.solution import ModelSolution
+from treelp.search import settling
+from treelp.search.exact_search import search_exactly
 
 awkward = strategies.signed | st.sampled_from([10**18, -(10**18), Fraction(1, 10**18), 10**18 + 1, 0.1 + 0.2])
 

@@ -14,9 +14,9 @@ from pyomo import dae, gdp, mpec, network
 
 import treelp as tl
 from tests.models import SIMPLE_NUMBER, content, models
-from treelp.models.linear.constraints import limits_of, rows_of, variable_names
-from treelp.models.linear.foreign.floats import meant, numbers_meant
-from treelp.models.linear.imported import identity_of, imported, load_values
+from treelp.linear.constraints import limits_of, rows_of, variable_names
+from treelp.linear.foreign.floats import meant, numbers_meant
+from treelp.linear.imported import identity_of, imported, load_values
 
 
 @given(models(SIMPLE_NUMBER))

@@ -7,7 +7,7 @@ import pytest
 
 import treelp as tl
 from treelp.core.numbers import Numbers
-from treelp.models.linear.rounding import exact_objective
+from treelp.linear.rounding import exact_objective
 
 backends = pytest.mark.parametrize("backend", ["highs", "pyomo", "pulp"])
 AWKWARD = ["a b", "a_b", "1e5", "x<=3", "Zürich", ("t", 1), "end", "", "a,b", "\\", "a:b"]

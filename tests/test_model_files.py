@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import treelp as tl
 from tests.models import ANY_NUMBER, SIMPLE_NUMBER, content, models
-from treelp.models.linear import highs_backend
-from treelp.models.linear.constraints import integer_flags, limits_of, row_names, rows_of, variable_names
+from treelp.linear import highs_backend
+from treelp.linear.constraints import integer_flags, limits_of, row_names, rows_of, variable_names
 
 suffixes = pytest.mark.parametrize("suffix", ["lp", "mps"])
 LP = "Maximize\n obj: 3 x + 2 y\nSubject To\n c: x + y <= 4\n{}\nEnd\n"

@@ -13,8 +13,8 @@ from tests.strategies import lists_of
 from tests.vipr import Proof, RefusedError
 from treelp.core.settings import Deadline
 from treelp.lab.polyhedra.proofs import proof_text
-from treelp.models.linear import exact_vertex
-from treelp.models.linear.exact_system import Equation, solution_of
+from treelp.linear import exact_vertex
+from treelp.linear.exact_system import Equation, solution_of
 
 
 @given(st.integers(1, 6).flatmap(lambda n: lists_of(lists_of(st.sampled_from([0, 0, 0, 1, -2]), n + 1), n)))

@@ -10,8 +10,8 @@ import treelp as tl
 from tests import strategies
 from treelp.core.kernels import kernel_mode
 from treelp.core.numbers import Numbers
-from treelp.separation.rows import Rows
-from treelp.separation.safe_bounds import Costs, safe_bound
+from treelp.search.rows import Rows
+from treelp.search.safe_bounds import Costs, safe_bound
 
 shares = st.sampled_from([0, 0, 1, 1, Fraction(1, 2), Fraction(1, 3), Fraction(3, 4), Fraction(4, 3)])
 

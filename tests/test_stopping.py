@@ -151,7 +151,7 @@ def agrees(seed):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_pool_can_use_highs_after_its_parent_has():
-    from treelp.models.linear.highs_backend import load
+    from treelp.linear.highs_backend import load
 
     highs = load(tl.formulate(tl.generate("p-median", 12)))  # as a user's own highspy would, on many cores
     highs.resetGlobalScheduler(True)

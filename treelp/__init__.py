@@ -48,7 +48,7 @@ from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Report, Result, Verdict
 from treelp.formats.loading import read
 from treelp.formats.saving import save
-from treelp.models.linear.model import LinearModel
+from treelp.linear.model import LinearModel
 from treelp.separation.subtours import separate_subtours
 from treelp.views import notebook as _notebook
 

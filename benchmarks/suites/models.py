@@ -8,7 +8,7 @@ import numpy as np
 
 import treelp as tl
 from benchmarks.harness import duration, table, timed
-from treelp.models.linear.highs_backend import quiet_highs
+from treelp.linear.highs_backend import quiet_highs
 
 VARIABLES, ROWS, ROW_LENGTH = 50_000, 50_000, 20
 COEFFICIENTS = {

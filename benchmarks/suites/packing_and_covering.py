@@ -8,7 +8,7 @@ from pathlib import Path
 
 import treelp as tl
 from benchmarks.harness import duration, isolated, ratio, table, timed, warm_solve
-from treelp.models.linear.highs_backend import load
+from treelp.linear.highs_backend import load
 
 MILLION = 1_000_000
 HIGHS_LIMIT = 30.0

@@ -15,7 +15,7 @@ from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers
 from treelp.core.problem import Problem
 from treelp.core.results import Result
-from treelp.separation.settling import RESOLVED_SPREAD
+from treelp.search.settling import RESOLVED_SPREAD
 
 # The share of an objective value below which HiGHS cannot tell two solutions apart.
 SOLVER_RESOLUTION = Fraction(1, 10**9)

@@ -14,8 +14,8 @@ from treelp.core.problem import Problem
 from treelp.core.results import Claim, Result
 from treelp.core.settings import Settings
 from treelp.core.trace import LPPoint
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 P = TypeVar("P", bound=Problem)
 Side = Literal["algorithm", "brute force", "solver"]

@@ -21,13 +21,13 @@ from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.settings import Settings
 from treelp.core.stopping import best_in_time
-from treelp.models.linear import simplex
-from treelp.models.linear.constraints import integer_flags
-from treelp.models.linear.exact_vertex import solve_exactly
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.rounding import exact_objective, twelve_digits
-from treelp.models.linear.solution import ModelSolution, is_whole, support
-from treelp.separation.settling import is_resolved, settled, true_bound
+from treelp.linear import simplex
+from treelp.linear.constraints import integer_flags
+from treelp.linear.exact_vertex import solve_exactly
+from treelp.linear.model import LinearModel
+from treelp.linear.rounding import exact_objective, twelve_digits
+from treelp.linear.solution import ModelSolution, is_whole, support
+from treelp.search.settling import is_resolved, settled, true_bound
 
 # A model of this size takes several gigabytes in HiGHS.
 MOST_NONZEROS = 30_000_000

@@ -19,8 +19,8 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.settings import Deadline, Settings
 from treelp.core.trace import LPPoint, Steps
-from treelp.models.linear.blocks import member_name
-from treelp.models.linear.solution import is_fractional, readable
+from treelp.linear.blocks import member_name
+from treelp.linear.solution import is_fractional, readable
 
 MOST_BARS = 40
 # A relaxation that took longer is not solved again for its picture.

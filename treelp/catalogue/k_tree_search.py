@@ -19,11 +19,11 @@ from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings
 from treelp.core.tree import Tree
+from treelp.linear.model import LinearModel
 from treelp.models import k_tree as models
 from treelp.models.arborescence import edge_values, tree_at
-from treelp.models.linear.model import LinearModel
-from treelp.separation.branch_and_cut import BranchAndCut, Incumbent
-from treelp.separation.cut_loop import CutModel
+from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.cut_loop import CutModel
 from treelp.separation.directed_cuts import directed_cut_model
 from treelp.separation.k_tree import UndirectedCuts
 

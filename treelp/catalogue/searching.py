@@ -11,11 +11,11 @@ from treelp.catalogue.formulations import relaxation_of
 from treelp.core.graph import Graph
 from treelp.core.outcome import Data, Outcome
 from treelp.core.settings import Settings
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 from treelp.models.arborescence import Arborescence, written_out_nonzeros
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
-from treelp.separation.branch_and_cut import BranchAndCut
-from treelp.separation.cut_loop import CutModel, solve_relaxation
+from treelp.search.branch_and_cut import BranchAndCut
+from treelp.search.cut_loop import CutModel, solve_relaxation
 from treelp.separation.directed_cuts import directed_cut_model
 
 

@@ -18,7 +18,7 @@ from treelp.core.results import Result
 from treelp.core.settings import Progress, Settings, deadline_in, given_options
 from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
-from treelp.models.linear.model import BACKENDS
+from treelp.linear.model import BACKENDS
 
 ILP = "ilp"
 

@@ -18,7 +18,7 @@ from treelp.core.settings import Settings
 from treelp.core.trace import recording
 from treelp.models import steiner_tree as models
 from treelp.models.arborescence import edge_values, tree_at
-from treelp.separation.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.separation.directed_cuts import directed_cut_model
 
 

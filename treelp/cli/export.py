@@ -12,7 +12,7 @@ from treelp.core.errors import counted
 from treelp.formats.saving import json_text
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.writing import MODEL_SUFFIXES, write
-from treelp.models.linear.files import SUFFIXES
+from treelp.linear.files import SUFFIXES
 from treelp.views.terminal import console, say
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from treelp.models.linear.constraints import Constraint, bounds_of, integer_flags, rows_of
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.names import portable_names
+from treelp.linear.constraints import Constraint, bounds_of, integer_flags, rows_of
+from treelp.linear.model import LinearModel
+from treelp.linear.names import portable_names
 
 _SENSES = {"<=": "L", ">=": "G", "==": "E"}
 

@@ -15,9 +15,9 @@ from treelp.core.arrays import Floats, Indices
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
-from treelp.models.linear.blocks import Keys, span_of
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.blocks import Keys, span_of
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 # The most nodes for which a row for every set of nodes is written out.
 MOST_WRITTEN_OUT = 12

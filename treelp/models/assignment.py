@@ -12,10 +12,10 @@ from treelp.core.outcome import Data
 from treelp.core.problems.p_median import PMedian
 from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.tree import Tree
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 from treelp.models.distances import connected_pairs
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.points import Points
 from treelp.core.problems.center_cover import CenterCover
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 from treelp.models.distances import distance_table
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
 
 
 def _sites(problem: CenterCover) -> Points:

@@ -7,9 +7,9 @@ import numpy as np
 from treelp.core.arrays import Floats
 from treelp.core.numbers import Numbers
 from treelp.core.problems.k_subgraph import KSubgraph
+from treelp.linear.blocks import Keys, span_of
+from treelp.linear.model import LinearModel
 from treelp.models.arborescence import Arborescence
-from treelp.models.linear.blocks import Keys, span_of
-from treelp.models.linear.model import LinearModel
 
 
 def directed(problem: KSubgraph) -> Arborescence:

@@ -8,9 +8,9 @@ import numpy as np
 from treelp.core.arrays import Indices
 from treelp.core.graph import Graph
 from treelp.core.problems.k_tree import KTree
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
 from treelp.models.arborescence import Arborescence, node_sets, set_name
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
 
 
 def directed(problem: KTree, graph: Graph | None = None) -> Arborescence:

@@ -8,9 +8,9 @@ from treelp.core.arrays import Mask, Values
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.problems.lot_sizing import LotSizing
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 
 def big_m(problem: LotSizing) -> LinearModel:

@@ -11,10 +11,10 @@ from treelp.core.outcome import Data
 from treelp.core.points import Points
 from treelp.core.problems.mutual import Mutual, MutualCenter
 from treelp.core.problems.plane_mutual import PlaneMutual, PlaneMutualCenter
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.exact_vertex import exact_vertex
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.blocks import Keys
+from treelp.linear.exact_vertex import exact_vertex
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 
 def _with_distances(problem: Mutual | PlaneMutual) -> tuple[LinearModel, Indices, Indices]:

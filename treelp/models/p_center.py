@@ -10,11 +10,11 @@ from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.core.points import Points, point_between
 from treelp.core.problems.p_center import PCenter
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 from treelp.models.assignment import Assignment
 from treelp.models.distances import connected_pairs, distance_table
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
 
 
 def assignment(problem: PCenter) -> LinearModel:

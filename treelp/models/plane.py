@@ -9,9 +9,9 @@ import numpy as np
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.core.problems.plane import EfficientPoints, PlaneCenter, PlaneRoundTrip
-from treelp.models.linear.exact_vertex import exact_vertex
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.exact_vertex import exact_vertex
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 
 def _signed_sums(columns: tuple[Numbers, ...]) -> Iterator[tuple[str, int, int, Numbers]]:

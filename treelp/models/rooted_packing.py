@@ -7,9 +7,9 @@ import numpy as np
 
 from treelp.core.outcome import Data
 from treelp.core.problems.rooted_packing import RootedPacking
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 
 def build(problem: RootedPacking) -> LinearModel:

@@ -9,10 +9,10 @@ from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.core.points import Points, point_between
 from treelp.core.problems.round_trip import RoundTrip, RoundTripCenter, RoundTripCover
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 from treelp.models.distances import distance_table
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
 
 
 def _highest_point(problem: RoundTrip, job: int, trip: Fraction) -> tuple[int, Fraction]:

@@ -4,8 +4,8 @@ import numpy as np
 
 from treelp.core.outcome import Data
 from treelp.core.problems.set_cover import SetCover
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 
 def build(problem: SetCover) -> LinearModel:

@@ -12,9 +12,9 @@ from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.core.problems.chordal import CliqueCover, StableSet
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 MOST_CLIQUES = 10**6
 

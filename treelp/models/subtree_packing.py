@@ -6,8 +6,8 @@ from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.core.problems.subtree_packing import SubtreePacking
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 
 
 def build(problem: SubtreePacking) -> LinearModel:

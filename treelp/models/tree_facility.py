@@ -8,10 +8,10 @@ import numpy as np
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.core.problems.tree_facility import TreeFacility
+from treelp.linear.blocks import Keys
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 from treelp.models.distances import distance_table
-from treelp.models.linear.blocks import Keys
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
 
 
 def _costs(problem: TreeFacility) -> tuple[Numbers, Numbers, Numbers]:

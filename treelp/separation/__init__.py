@@ -1,1 +1,1 @@
-"""Separators, the cut loop and branch-and-cut."""
+"""The separators."""

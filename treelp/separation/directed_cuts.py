@@ -13,9 +13,9 @@ from treelp.core.flow import arcs_into
 from treelp.core.kernels import kernel, run
 from treelp.core.tree import Tree
 from treelp.models.arborescence import Arborescence
-from treelp.separation.cut_loop import LEAST_VIOLATION, CutModel
+from treelp.search.cut_loop import LEAST_VIOLATION, CutModel
+from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, in_units, sink_sides
-from treelp.separation.rows import Rows
 
 FEW_ARCS = 10
 

@@ -12,9 +12,9 @@ from treelp.core.kernels import run
 from treelp.core.problems.k_tree import KTree
 from treelp.core.tree import Tree
 from treelp.models import k_tree as models
-from treelp.separation.cut_loop import LEAST_VIOLATION, CutModel
+from treelp.search.cut_loop import LEAST_VIOLATION, CutModel
+from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, UNIT, in_units, sink_sides
-from treelp.separation.rows import Rows
 from treelp.separation.subtours import violated_sets
 
 

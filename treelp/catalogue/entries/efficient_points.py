@@ -28,8 +28,8 @@ from treelp.core.errors import VerificationError
 from treelp.core.outcome import Data
 from treelp.core.problems.plane import EfficientPoints
 from treelp.core.results import Claim, Result
+from treelp.linear.exact_vertex import solve_exactly
 from treelp.models import plane as model
-from treelp.models.linear.exact_vertex import solve_exactly
 
 PROBES = 24
 

@@ -15,9 +15,9 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.settings import Settings
 from treelp.core.shapes import random_graph
+from treelp.linear.solution import ModelSolution
 from treelp.models import k_subgraph as models
-from treelp.models.linear.solution import ModelSolution
-from treelp.separation.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.separation.directed_cuts import directed_cut_model
 
 

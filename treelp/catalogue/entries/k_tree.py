@@ -30,10 +30,10 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings
 from treelp.core.shapes import random_graph
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import ModelSolution
 from treelp.models import arborescence
 from treelp.models import k_tree as models
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import ModelSolution
 
 
 def _load(source: Source) -> KTree:

@@ -15,8 +15,8 @@ from treelp.combinatorial.brute_force import grids as exhaustive
 from treelp.core.grid import grid_cells, grid_rows
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.relinquishment import Relinquishment
+from treelp.linear.solution import ModelSolution
 from treelp.models import k_tree as models
-from treelp.models.linear.solution import ModelSolution
 
 
 def _as_cells(outcome: Outcome) -> Outcome:

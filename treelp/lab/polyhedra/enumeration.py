@@ -22,8 +22,8 @@ from treelp.lab.polyhedra.lattice import integer_generators
 from treelp.lab.polyhedra.oracles import oracle_for
 from treelp.lab.polyhedra.subject import Subject, inequalities_of, named, subject_of, vector_of
 from treelp.lab.polyhedra.symmetry import orbits, symmetries
-from treelp.models.linear.constraints import bounds_of, integer_flags, rows_of
-from treelp.models.linear.model import LinearModel
+from treelp.linear.constraints import bounds_of, integer_flags, rows_of
+from treelp.linear.model import LinearModel
 
 FIRST_TRY_SECONDS = 2
 DETOUR_SECONDS = 20

@@ -17,10 +17,10 @@ from treelp.lab.polyhedra.answers import Gap, relative_gap
 from treelp.lab.polyhedra.oracles import any_point, oracle_for
 from treelp.lab.polyhedra.subject import Subject, add_vectors, inequalities_of, named
 from treelp.lab.polyhedra.walk import Walk
-from treelp.models.linear.constraints import integer_flags
-from treelp.models.linear.exact_vertex import solve_exactly
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.solution import is_whole
+from treelp.linear.constraints import integer_flags
+from treelp.linear.exact_vertex import solve_exactly
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import is_whole
 
 # Fitting an objective to a vertex takes many integer programs, so only so many kinds of vertex get one.
 MOST_KINDS = 12

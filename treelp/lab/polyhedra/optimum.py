@@ -10,9 +10,9 @@ from treelp.core.stopping import best_in_time
 from treelp.lab.polyhedra.answers import Optimum
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.subject import named, subject_of
-from treelp.models.linear.constraints import integer_flags, row_names
-from treelp.models.linear.exact_vertex import ExactSolution, solve_exactly
-from treelp.models.linear.magnitudes import in_range
+from treelp.linear.constraints import integer_flags, row_names
+from treelp.linear.exact_vertex import ExactSolution, solve_exactly
+from treelp.linear.magnitudes import in_range
 
 
 def optimum(

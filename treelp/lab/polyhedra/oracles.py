@@ -10,8 +10,8 @@ from treelp.core.outcome import Proof
 from treelp.core.polyhedra import Vector, coordinates, negated, primitive, product
 from treelp.core.settings import Deadline, Settings
 from treelp.lab.polyhedra.subject import Subject, add_vectors
-from treelp.models.linear.exact_vertex import exact_point
-from treelp.models.linear.model import LinearModel
+from treelp.linear.exact_vertex import exact_point
+from treelp.linear.model import LinearModel
 
 
 class Oracle(ABC):

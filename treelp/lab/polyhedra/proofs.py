@@ -10,10 +10,10 @@ from treelp.core.errors import InputError, LimitError, StoppedError, Verificatio
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Deadline, Settings
 from treelp.formats.vipr import Step, vipr_text
-from treelp.models.linear.blocks import Sense
-from treelp.models.linear.constraints import Constraint, bounds_of, integer_flags, rows_of
-from treelp.models.linear.exact_vertex import ExactSolution, exact_point, solve_exactly
-from treelp.models.linear.model import LinearModel
+from treelp.linear.blocks import Sense
+from treelp.linear.constraints import Constraint, bounds_of, integer_flags, rows_of
+from treelp.linear.exact_vertex import ExactSolution, exact_point, solve_exactly
+from treelp.linear.model import LinearModel
 
 MOST_NONZEROS = 1_000_000
 MOST_DEPTH = 200

@@ -21,9 +21,9 @@ from treelp.core.problem import Problem
 from treelp.formats.polyhedra import MOST_ENTRIES
 from treelp.formats.polyhedron_files import objective_in, polyhedron_in
 from treelp.formats.text import TextFile
-from treelp.models.linear.constraints import Constraint, bounds_of, rows_of, variable_names
-from treelp.models.linear.files import is_model_file
-from treelp.models.linear.model import LinearModel
+from treelp.linear.constraints import Constraint, bounds_of, rows_of, variable_names
+from treelp.linear.files import is_model_file
+from treelp.linear.model import LinearModel
 
 # A formulation larger than this is not even built for enumeration.
 MOST_NONZEROS = 300_000

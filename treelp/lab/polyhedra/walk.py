@@ -7,7 +7,7 @@ import numpy as np
 
 from treelp.core.arrays import Floats, Indices
 from treelp.core.polyhedra import Inequalities
-from treelp.models.linear.highs_backend import quiet_highs
+from treelp.linear.highs_backend import quiet_highs
 
 TIGHT = 1e-7
 STEPS_BETWEEN_JUMPS = 8

@@ -18,7 +18,7 @@ from treelp.lab.polyhedra.answers import Hull, Vertices
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.proofs import proof_text
 from treelp.lab.polyhedra.subject import inequalities_of, model_of, subject_of
-from treelp.models.linear.exact_vertex import solve_exactly
+from treelp.linear.exact_vertex import solve_exactly
 
 MODEL_SUFFIXES = (*INEQUALITY_WRITERS, ".vipr")
 

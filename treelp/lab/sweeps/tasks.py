@@ -25,7 +25,7 @@ from treelp.lab.cases import Cases
 from treelp.lab.polyhedra.answers import relative_gap
 from treelp.lab.sweeps.experiment import CHECK, DEFAULT, Task
 from treelp.lab.workers import CrashedError, HungError, Worker
-from treelp.models.linear.highs_backend import keep_to_one_thread
+from treelp.linear.highs_backend import keep_to_one_thread
 
 Row = dict[str, Any]
 OUTCOME_FIELDS = (

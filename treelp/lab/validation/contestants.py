@@ -29,8 +29,8 @@ from treelp.core.outcome import Data
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.formats.stored import instance_json
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.rounding import exact_objective
+from treelp.linear.model import LinearModel
+from treelp.linear.rounding import exact_objective
 
 EXPECTED = "a number, a solution as a dict, None for an infeasible instance, or a Pyomo, PuLP or treelp model"
 # What a value in floats may be off by: after a few operations, and after a solver's tolerances.

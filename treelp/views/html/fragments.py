@@ -15,8 +15,8 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.trace import Steps, step_text
 from treelp.core.tree import Tree
-from treelp.models.linear.model import LinearModel
-from treelp.models.linear.notation import Notation, Writer
+from treelp.linear.model import LinearModel
+from treelp.linear.notation import Notation, Writer
 from treelp.views.html.assets import STYLE
 from treelp.views.html.markup import (
     MOST_ITEMS,

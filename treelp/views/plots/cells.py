@@ -11,7 +11,7 @@ from treelp.catalogue.illustrating import short
 from treelp.catalogue.scenes import Cell, Grid, Matrix, Selection
 from treelp.core.arrays import Indices, inverse_of
 from treelp.core.labels import Labels
-from treelp.models.linear.solution import is_fractional
+from treelp.linear.solution import is_fractional
 from treelp.views.plots.canvas import (
     BLUE,
     FONT,

@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from treelp.catalogue.scenes import Bars, Curves, Marks, Plane
-from treelp.models.linear.solution import is_fractional
+from treelp.linear.solution import is_fractional
 from treelp.views.plots.canvas import (
     BLUE,
     FONT,

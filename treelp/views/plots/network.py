@@ -8,7 +8,7 @@ import numpy as np
 from treelp.catalogue.illustrating import short
 from treelp.catalogue.scenes import Network, Place, Selection
 from treelp.core.arrays import Floats
-from treelp.models.linear.solution import is_fractional
+from treelp.linear.solution import is_fractional
 from treelp.views.plots import regions
 from treelp.views.plots.canvas import (
     BLUE,

@@ -1,0 +1,103 @@
+"""The rounds of the cut loop and of branch-and-cut, as tables in the model's own names."""
+
+import math
+from fractions import Fraction
+from itertools import accumulate, count
+from typing import Any
+
+import numpy as np
+
+from treelp.core.trace import Several, Step, Watch, follow, when_recording
+from treelp.linear.blocks import member_name
+from treelp.linear.model import LinearModel
+from treelp.linear.solution import is_fractional, readable, support
+from treelp.search.cut_lp import CutLP
+from treelp.search.rows import Rows
+
+MOST_TERMS = 12
+
+
+class _Rounds:
+    def __init__(self, model: LinearModel) -> None:
+        self._model, self.numbers = model, count(1)
+        self._blocks = list(model.variables.values())
+        self._ends = list(accumulate(len(block.index) for block in self._blocks))
+
+    def name(self, column: int) -> str:
+        block = self._blocks[np.searchsorted(self._ends, column, side="right")]
+        return member_name(block.name, block.index[column - block.first])
+
+    def step(self, lp: CutLP, before: tuple[Any, ...], cuts: Rows, after: tuple[Any, ...] = ()) -> Step:
+        """The LP's value and point, and the deepest of the cuts that the point violates."""
+        point = lp.point
+        used = sorted(
+            np.flatnonzero(point > 1e-6).tolist(), key=lambda at: not is_fractional(float(point[at]))
+        )
+        values = Several(f"{self.name(at)} = {_value_text(point[at])}" for at in used)
+        value = _number(lp.value * float(lp.costs.unit) + float(lp.costs.offset))
+        first = self._row_text(cuts) if cuts.height else None
+        cells = next(self.numbers), *before, value, values, cuts.height, first, *after
+        return Step(cells, point=support(self._model, point))
+
+    def _row_text(self, cuts: Rows) -> str:
+        row = cuts.matrix[[0]].tocoo()
+        terms = sorted(zip(row.col.tolist(), row.data.tolist()))
+        left = self._sum([(column, factor) for column, factor in terms if factor > 0])
+        right = self._sum([(column, -factor) for column, factor in terms if factor < 0])
+        limit = int(cuts.limit[0])
+        if right and limit:
+            right += f" {'-' if limit < 0 else '+'} {abs(limit)}"
+        return f"{left or 0} <= {right or limit}"
+
+    def _sum(self, terms: list[tuple[int, int]]) -> str:
+        parts = [f"{factor} " * (factor != 1) + self.name(column) for column, factor in terms[:MOST_TERMS]]
+        return " + ".join(parts + [f"({len(terms) - MOST_TERMS} more)"] * (len(terms) > MOST_TERMS))
+
+
+def _number(value: float) -> Fraction | float:
+    return readable(value) if abs(value) < 10**6 else value
+
+
+def _value_text(value: float) -> str:
+    return str(near) if isinstance(near := readable(float(value)), Fraction) else f"{value:.3g}"
+
+
+@when_recording
+def cut_rounds(model: LinearModel, lp: CutLP) -> Watch:
+    """While variables still join the LP its value may fall, and only `bound` holds for the whole model."""
+    rounds, bounds = _Rounds(model), []
+
+    def describe(cuts: Rows, priced: int, bound: Fraction) -> Step:
+        bounds.append(bound)
+        return rounds.step(lp, (), cuts, (_number(float(max(bounds))), priced))
+
+    columns = "round", "LP value", "point", "cuts", "the deepest cut", "bound", "new variables"
+    return follow("Cut loop of the relaxation", columns, describe, charted=["bound", "LP value"])
+
+
+@when_recording
+def search_rounds(model: LinearModel) -> Watch:
+    rounds = _Rounds(model)
+
+    def describe(
+        lp: CutLP, node: int, branch: Any, cuts: Rows | None, bound: Any, best: Any, then: str, solved: bool
+    ) -> Step:
+        where = f"{node}: {rounds.name(branch.column)} = {branch.direction}" if branch else "root"
+        after = None if math.isinf(bound) else _number(float(bound)), best.value if best else None, then
+        if not solved:
+            # Variables are fixed wherever that loses no better solution, so the LP may run out of points.
+            return Step(
+                (
+                    next(rounds.numbers),
+                    where,
+                    "nothing better" if best else "infeasible",
+                    None,
+                    0,
+                    None,
+                    *after,
+                )
+            )
+        return rounds.step(lp, (where,), Rows.of([], [], lp.width) if cuts is None else cuts, after)
+
+    columns = "round", "node", "LP value", "point", "cuts", "the deepest cut", "bound", "best", "then"
+    return follow("Branch-and-cut", columns, describe, charted=["bound", "best"])
