@@ -5,8 +5,8 @@ import json
 import pytest
 
 import treelp as tl
-from treelp.catalogue.registry import entry_of
 from treelp.core.kernels import kernel_mode
+from treelp.engine.registry import entry_of
 
 
 def assert_cross_checks(problem, **options):

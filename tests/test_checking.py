@@ -7,11 +7,13 @@ import pytest
 
 import treelp as tl
 from tests.support import assert_rejected
-from treelp.catalogue import checking, formulations, solving
 from treelp.catalogue.entries import set_cover
-from treelp.catalogue.entry import Method, Theory
-from treelp.catalogue.registry import entry_named
 from treelp.core.outcome import Outcome
+from treelp.engine import check as checking
+from treelp.engine import formulate as formulations
+from treelp.engine import solve as solving
+from treelp.engine.entry import Method, Theory
+from treelp.engine.registry import entry_named
 
 BEST, WORSE = {"columns": (1, 3, 7)}, {"columns": (2, 6, 7)}  # 6 and 8 on Kolen's example
 

@@ -9,9 +9,9 @@ import pytest
 
 import treelp as tl
 from tests.labels import INSTANCES
-from treelp.catalogue.registry import entry_named, entry_of
 from treelp.core import trace
 from treelp.core.kernels import kernel_mode
+from treelp.engine.registry import entry_named, entry_of
 
 # Enumerations, formulas, searches at random, and a reduction that is many searches.
 WITHOUT_STEPS = {"brute-force", "closed-form", "seven-conditions", "heuristic", "k-trees", "sweep"}

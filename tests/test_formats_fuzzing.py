@@ -20,8 +20,8 @@ from hypothesis import strategies as st
 import treelp as tl
 from tests.test_formats import GRAPHML, MARKET, NODE_LINK
 from tests.test_tables import ROWS, workbook
-from treelp.catalogue.registry import entry_named
 from treelp.core.numbers import Numbers
+from treelp.engine.registry import entry_named
 from treelp.formats.loading import load
 from treelp.formats.reading import Reading
 from treelp.formats.text import TextFile

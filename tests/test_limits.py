@@ -15,10 +15,11 @@ from scipy import sparse
 import treelp as tl
 from tests.test_checking import alter, claiming  # noqa: F401  (alter is a fixture)
 from tests.test_tables import ROWS, workbook
-from treelp.catalogue import formulations, solving
 from treelp.core.exact import number_text
 from treelp.core.limits import LARGEST_FILE, LARGEST_SIZE
 from treelp.core.outcome import Outcome
+from treelp.engine import formulate as formulations
+from treelp.engine import solve as solving
 
 # Runs each command in a process that may grow by only 200 MB, and prints what it said.
 CAPPED = """

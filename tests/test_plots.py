@@ -14,10 +14,10 @@ import pytest
 
 import treelp as tl
 from tests.labels import AWKWARD, INSTANCES
-from treelp.catalogue import solving
-from treelp.catalogue.illustrating import sheet_of
 from treelp.core.shapes import SHAPES, random_tree
 from treelp.core.tree import Tree
+from treelp.engine import solve as solving
+from treelp.engine.illustrating import sheet_of
 from treelp.views.plots import layout, regions
 from treelp.views.text import one_line
 

@@ -10,7 +10,8 @@ import pytest
 import treelp as tl
 from tests.browser import CHROMIUM, browser
 from tests.labels import AWKWARD, INSTANCES
-from treelp.catalogue import checking, tabulating
+from treelp.engine import check as checking
+from treelp.engine import compare as tabulating
 
 STATE = """(trace => ({
   step: trace.querySelector("output").textContent,

@@ -13,11 +13,12 @@ import numpy as np
 import pytest
 
 import treelp as tl
-from treelp.catalogue import confirming, solving
 from treelp.core import stopping
 from treelp.core.kernels import kernel_mode
 from treelp.core.settings import Deadline, Settings
 from treelp.core.stopping import AbandonedError, best_in_time, checkpoint, stoppable
+from treelp.engine import confirm as confirming
+from treelp.engine import solve as solving
 
 
 def until_abandoned(*_):

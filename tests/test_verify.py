@@ -8,7 +8,8 @@ from fractions import Fraction
 import pytest
 
 import treelp as tl
-from treelp.catalogue import formulations, verifying
+from treelp.engine import formulate as formulations
+from treelp.engine import verify as verifying
 
 # The optimum is 4, by "all". DUAL proves that, and WEAK proves 2.
 COVER = tl.SetCover({"left": ["a"], "right": ["b"], "all": ["a", "b"]}, cost=[3, 3, 4])

@@ -11,15 +11,8 @@ True
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from treelp.catalogue.checking import check
 from treelp.catalogue.classifying import classify
 from treelp.catalogue.clique_reductions import clique_reduction
-from treelp.catalogue.formulations import formulate
-from treelp.catalogue.instances import example, generate
-from treelp.catalogue.registry import problems
-from treelp.catalogue.solving import solve
-from treelp.catalogue.tabulating import compare
-from treelp.catalogue.verifying import verify
 from treelp.combinatorial.decompositions import one_packings, weighted_subtrees
 from treelp.combinatorial.neighbourhoods import neighbourhood_matrix
 from treelp.core.errors import InputError, StoppedError, TreelpError, VerificationError
@@ -46,6 +39,13 @@ from treelp.core.problems.subtree_cover import SubtreeCover, SubtreePartition
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Report, Result, Verdict
+from treelp.engine.check import check
+from treelp.engine.compare import compare
+from treelp.engine.formulate import formulate
+from treelp.engine.instances import example, generate
+from treelp.engine.registry import problems
+from treelp.engine.solve import solve
+from treelp.engine.verify import verify
 from treelp.formats.loading import read
 from treelp.formats.saving import save
 from treelp.linear.model import LinearModel

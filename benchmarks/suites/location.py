@@ -4,9 +4,9 @@ import math
 
 import treelp as tl
 from benchmarks.harness import DATA, against, duration, has_data, isolated, table, warm_solve, within
-from treelp.catalogue.formulations import choose_formulation
-from treelp.catalogue.solving import run_ilp
 from treelp.core.settings import Settings
+from treelp.engine.formulate import choose_formulation
+from treelp.engine.solve import run_ilp
 from treelp.models.distances import distance_table
 
 # No source gives these, so they are chosen: the opening cost, the covering radius, and p.

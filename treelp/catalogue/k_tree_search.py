@@ -5,8 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from treelp.catalogue import searching
-from treelp.catalogue.entry import Relaxation
 from treelp.combinatorial.k_tree import Subtree, spanning_forest, too_large
 from treelp.combinatorial.k_tree_bounds import lower_bound
 from treelp.combinatorial.k_tree_heuristics import Heuristics
@@ -19,6 +17,8 @@ from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings
 from treelp.core.tree import Tree
+from treelp.engine import searching
+from treelp.engine.entry import Relaxation
 from treelp.linear.model import LinearModel
 from treelp.models import k_tree as models
 from treelp.models.arborescence import edge_values, tree_at

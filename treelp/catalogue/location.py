@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from treelp.catalogue.entry import Option, Table, node_column
-from treelp.catalogue.source import Source
 from treelp.certificates.facilities import assignment
 from treelp.core.outcome import Data
 from treelp.core.points import point_text
+from treelp.engine.entry import Option, Table, node_column
+from treelp.engine.source import Source
 
 OPEN = Option("open", "Existing facilities, separated by commas; or a table with a node column.", "list")
 WEIGHT = node_column("weight", "its weight as a client, 1 by default")

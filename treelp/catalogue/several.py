@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.entry import Formulation, Option, Table, Theory
-from treelp.catalogue.source import Columns, Source
 from treelp.core.outcome import Data
 from treelp.core.problems.mutual import Mutual
 from treelp.core.problems.plane import Coordinates
+from treelp.engine.entry import Formulation, Option, Table, Theory
+from treelp.engine.source import Columns, Source
 from treelp.models import mutual
 
 FLOWS = Option("flows", "A table facility,node,weight.", "file")

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from treelp.catalogue import k_tree_search, searching
+from treelp.catalogue import k_tree_search
 from treelp.combinatorial.spanning import kruskal
 from treelp.combinatorial.steiner_tree import apart, pruned
 from treelp.core.arrays import Floats
@@ -16,6 +16,7 @@ from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.settings import Settings
 from treelp.core.trace import recording
+from treelp.engine import searching
 from treelp.models import steiner_tree as models
 from treelp.models.arborescence import edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue import checking
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, ReportFile, positions_for, require_outputs
 from treelp.core.results import Report
 from treelp.core.stopping import answer_so_far
+from treelp.engine import check as checking
 from treelp.formats.saving import json_text, save
 from treelp.views import plotting
 from treelp.views.html.report import write_check

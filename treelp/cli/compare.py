@@ -4,14 +4,14 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue import tabulating
-from treelp.catalogue.checking import DEFAULT_TIME_LIMIT
-from treelp.catalogue.illustrating import compared
-from treelp.catalogue.solving import solve
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, Json, Request
 from treelp.cli.showing import PositionsFile, ReportFile, positions_for, require_outputs
 from treelp.core.stopping import answer_so_far
+from treelp.engine import compare as tabulating
+from treelp.engine.check import DEFAULT_TIME_LIMIT
+from treelp.engine.illustrating import compared
+from treelp.engine.solve import solve
 from treelp.formats.saving import json_text
 from treelp.views.formulations import show_comparison
 from treelp.views.html.report import write_comparison

@@ -2,10 +2,10 @@
 
 import typer
 
-from treelp.catalogue.checking import check
-from treelp.catalogue.instances import example
-from treelp.catalogue.solving import solve
 from treelp.cli import exits
+from treelp.engine.check import check
+from treelp.engine.instances import example
+from treelp.engine.solve import solve
 from treelp.views.results import show_report, show_result
 from treelp.views.terminal import console, say
 

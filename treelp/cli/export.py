@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue.formulations import choose_formulation
 from treelp.cli.per_problem import FormulationName, Json, Request
 from treelp.core.data import FORMAT_VERSION
 from treelp.core.errors import counted
+from treelp.engine.formulate import choose_formulation
 from treelp.formats.saving import json_text
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.writing import MODEL_SUFFIXES, write

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue import instances
 from treelp.core.files import require_writable
 from treelp.core.shapes import SHAPES
+from treelp.engine import instances
 from treelp.formats.saving import json_text, save
 from treelp.formats.stored import instance_json
 from treelp.views.terminal import console, say

@@ -11,14 +11,14 @@ import numpy as np
 import typer
 from typer.core import TyperGroup
 
-from treelp.catalogue.entry import Entry, Option
-from treelp.catalogue.instances import example, problem_of_example
-from treelp.catalogue.registry import entry_named, problems
 from treelp.core.errors import InputError
 from treelp.core.files import require_output
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
 from treelp.core.results import Result
+from treelp.engine.entry import Entry, Option
+from treelp.engine.instances import example, problem_of_example
+from treelp.engine.registry import entry_named, problems
 from treelp.formats.contents import Locator, place_of
 from treelp.formats.loading import changed, load
 from treelp.formats.readers import FORMAT_NAMES

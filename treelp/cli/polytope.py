@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import typer
 
 from treelp import polytope
-from treelp.catalogue.registry import problems
 from treelp.cli import exits
 from treelp.cli.per_problem import (
     FormulationName,
@@ -23,6 +22,7 @@ from treelp.cli.per_problem import (
 from treelp.cli.validate import Seed, Trials, Variants
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.files import require_output
+from treelp.engine.registry import problems
 from treelp.formats.polyhedron_files import GENERATOR_WRITERS, INEQUALITY_WRITERS
 from treelp.formats.saving import json_text, save, save_json
 from treelp.lab.polyhedra import gaps

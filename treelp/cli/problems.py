@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue import registry
 from treelp.cli.per_problem import Json
 from treelp.core.data import FORMAT_VERSION
+from treelp.engine import registry
 from treelp.formats.saving import json_text
 from treelp.views.catalogue import show_catalogue, show_entry, summary_of
 from treelp.views.terminal import console

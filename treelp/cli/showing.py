@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue.illustrating import answer_panels
-from treelp.catalogue.scenes import Network
 from treelp.cli.per_problem import Request
 from treelp.core.errors import InputError
 from treelp.core.problem import Problem
+from treelp.engine.illustrating import answer_panels
+from treelp.engine.scenes import Network
 from treelp.formats.reading import Reading
 from treelp.formats.text import TextFile
 from treelp.views import plotting

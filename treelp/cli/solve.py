@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue import solving
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, positions_for, require_outputs
 from treelp.core.stopping import answer_so_far
+from treelp.engine import solve as solving
 from treelp.formats.saving import json_text, save, save_table
 from treelp.views import plotting
 from treelp.views.progress import progress_line

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from treelp.catalogue.verifying import Verification
 from treelp.cli import exits
 from treelp.cli.per_problem import Json, Request
 from treelp.core.errors import InputError, StoppedError, VerificationError
 from treelp.core.problem import Problem
 from treelp.core.results import Verdict
+from treelp.engine.verify import Verification
 from treelp.formats.saving import json_text
 from treelp.formats.stored import read_json
 from treelp.formats.text import TextFile

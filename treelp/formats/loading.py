@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from treelp.catalogue.entry import Entry
-from treelp.catalogue.registry import entry_named
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.problem import Problem
 from treelp.core.settings import given_options
+from treelp.engine.entry import Entry
+from treelp.engine.registry import entry_named
 from treelp.formats.contents import Locator, located
 from treelp.formats.json_objects import json_object
 from treelp.formats.node_link import is_node_link

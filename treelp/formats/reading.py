@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from treelp.catalogue.entry import Option
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import whole
+from treelp.engine.entry import Option
 
 DUPLICATE_RULES = ("shortest", "longest", "first", "last", "sum")
 # In place of a header: do not read that column.

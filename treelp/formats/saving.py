@@ -9,13 +9,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from treelp.catalogue.entry import Table
 from treelp.core.errors import InputError
 from treelp.core.exact import is_number, number_text
 from treelp.core.files import write_text
 from treelp.core.points import point_text
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
+from treelp.engine.entry import Table
 from treelp.formats.stored import instance_json
 
 

@@ -7,7 +7,6 @@ from functools import cached_property
 from os import PathLike
 from typing import Any
 
-from treelp.catalogue.entry import Entry, Option
 from treelp.core.arrays import first_true
 from treelp.core.errors import Culprit, InputError, listing, unknown_choice
 from treelp.core.frames import is_frame
@@ -16,6 +15,7 @@ from treelp.core.headers import header_key
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
+from treelp.engine.entry import Entry, Option
 from treelp.formats.attributed import in_order
 from treelp.formats.columns import SUBTREES, Wanted, place_of_column
 from treelp.formats.contents import Contents, Locator, located

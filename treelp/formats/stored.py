@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from treelp.catalogue.registry import entry_named
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.errors import InputError, TreelpError
 from treelp.core.problem import Problem
+from treelp.engine.registry import entry_named
 from treelp.formats.json_objects import json_object
 from treelp.formats.text import TextFile
 

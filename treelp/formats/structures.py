@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from treelp.catalogue.registry import entry_named
 from treelp.core.errors import unknown_choice
+from treelp.engine.registry import entry_named
 from treelp.formats.columns import EDGES
 from treelp.formats.grids import is_word
 from treelp.formats.layouts import bare_layouts, headed_layouts

@@ -4,10 +4,10 @@ from typing import Any
 
 from rich.console import Console
 
-from treelp.catalogue.entry import Entry
 from treelp.catalogue.recipes import recipe_for
-from treelp.catalogue.solving import ILP
 from treelp.core.choices import COMMON_VARIANTS
+from treelp.engine.entry import Entry
+from treelp.engine.solve import ILP
 from treelp.views.terminal import grid, say, sentence
 
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from rich.console import Console
 
-from treelp.catalogue.tabulating import FormulationRow
 from treelp.core.problem import Problem
+from treelp.engine.compare import FormulationRow
 from treelp.views.results import heading
 from treelp.views.terminal import grid, say, seconds, sentence
 

@@ -5,9 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from treelp.catalogue.illustrating import Sheet, sheet_of
 from treelp.core.errors import InputError
 from treelp.core.files import replacing, require_writable
+from treelp.engine.illustrating import Sheet, sheet_of
 from treelp.formats.text import TextFile
 from treelp.views.positions import read_positions
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from rich.console import Console
 
-from treelp.catalogue.checking import LP
-from treelp.catalogue.registry import entry_of
 from treelp.core.errors import counted
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result, way_name
+from treelp.engine.check import LP
+from treelp.engine.registry import entry_of
 from treelp.views.terminal import figure, grid, say, seconds, sentence, show_table, text
 
 RUN_COLUMNS = ("method", "status", "value", "time", "proof")

@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from treelp.catalogue.entry import Table
 from treelp.core.exact import number_text
+from treelp.engine.entry import Table
 from treelp.formats.saving import cell_text
 
 MOST_ROWS = 200

@@ -5,24 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from treelp.catalogue import location
-from treelp.catalogue.entry import (
-    NODES,
-    Checker,
-    Entry,
-    Formulation,
-    Method,
-    Theory,
-    brute_force,
-    node_column,
-)
 from treelp.catalogue.pictures import location as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import center_cover as checker
 from treelp.combinatorial import center_cover as algorithms
 from treelp.combinatorial import center_cover_tamir as tamir
 from treelp.combinatorial.brute_force import location as exhaustive
 from treelp.core.problems.center_cover import CenterCover
 from treelp.core.shapes import random_tree
+from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force, node_column
+from treelp.engine.source import Source
 from treelp.models import center_cover as model
 
 # What a method may need, and what to say if the instance lacks it.

@@ -1,7 +1,12 @@
 """The entry of clique-cover."""
 
 from treelp.catalogue.entries.stable_set import TAMIR_2, random_chordal, tamir_2
-from treelp.catalogue.entry import (
+from treelp.catalogue.pictures import subgraphs as pictures
+from treelp.certificates import stable_set as checker
+from treelp.combinatorial import stable_set as algorithms
+from treelp.combinatorial.brute_force import stable_set as exhaustive
+from treelp.core.problems.chordal import CliqueCover
+from treelp.engine.entry import (
     NODES,
     Checker,
     Entry,
@@ -13,12 +18,7 @@ from treelp.catalogue.entry import (
     node_column,
     records,
 )
-from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.catalogue.source import Source
-from treelp.certificates import stable_set as checker
-from treelp.combinatorial import stable_set as algorithms
-from treelp.combinatorial.brute_force import stable_set as exhaustive
-from treelp.core.problems.chordal import CliqueCover
+from treelp.engine.source import Source
 from treelp.models import stable_set as model
 
 

@@ -8,19 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from treelp.catalogue import several
-from treelp.catalogue.comparing import beyond_solver
-from treelp.catalogue.entry import (
-    Checker,
-    Entry,
-    Formulation,
-    Method,
-    Option,
-    Relaxation,
-    Table,
-    brute_force,
-)
 from treelp.catalogue.pictures import plane as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import plane as checker
 from treelp.combinatorial import efficient_points as algorithms
 from treelp.combinatorial.brute_force import plane as exhaustive
@@ -28,6 +16,9 @@ from treelp.core.errors import VerificationError
 from treelp.core.outcome import Data
 from treelp.core.problems.plane import EfficientPoints
 from treelp.core.results import Claim, Result
+from treelp.engine.contradictions import beyond_solver
+from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Relaxation, Table, brute_force
+from treelp.engine.source import Source
 from treelp.linear.exact_vertex import solve_exactly
 from treelp.models import plane as model
 

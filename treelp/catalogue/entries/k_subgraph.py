@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue import searching
 from treelp.catalogue.entries.k_tree import edge_table
-from treelp.catalogue.entry import Checker, Entry, Method, Option, Theory, brute_force
 from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.certificates import k_subgraph as checker
 from treelp.combinatorial import k_subgraph as algorithms
@@ -15,6 +13,8 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.settings import Settings
 from treelp.core.shapes import random_graph
+from treelp.engine import searching
+from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
 from treelp.linear.solution import ModelSolution
 from treelp.models import k_subgraph as models
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent

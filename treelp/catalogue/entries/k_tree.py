@@ -5,7 +5,16 @@ from functools import partial
 from itertools import combinations
 
 from treelp.catalogue import k_tree_polytope, k_tree_search
-from treelp.catalogue.entry import (
+from treelp.catalogue.pictures import subgraphs as pictures
+from treelp.certificates import k_tree as checker
+from treelp.combinatorial import k_tree as forests
+from treelp.combinatorial import k_tree_methods as heuristics
+from treelp.combinatorial.brute_force import k_tree as exhaustive
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problems.k_tree import KTree
+from treelp.core.settings import Settings
+from treelp.core.shapes import random_graph
+from treelp.engine.entry import (
     NODES,
     Checker,
     Entry,
@@ -18,18 +27,9 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
-from treelp.catalogue.formulations import relaxation_of
-from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.catalogue.searching import directed_formulations
-from treelp.catalogue.source import Source
-from treelp.certificates import k_tree as checker
-from treelp.combinatorial import k_tree as forests
-from treelp.combinatorial import k_tree_methods as heuristics
-from treelp.combinatorial.brute_force import k_tree as exhaustive
-from treelp.core.outcome import Data, Outcome
-from treelp.core.problems.k_tree import KTree
-from treelp.core.settings import Settings
-from treelp.core.shapes import random_graph
+from treelp.engine.formulate import relaxation_of
+from treelp.engine.searching import directed_formulations
+from treelp.engine.source import Source
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
 from treelp.models import arborescence

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
 from treelp.catalogue.pictures import tables as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import lot_sizing as checker
 from treelp.combinatorial import lot_sizing as algorithms
 from treelp.combinatorial.brute_force import lot_sizing as exhaustive
 from treelp.core.outcome import Data
 from treelp.core.problems.lot_sizing import LotSizing
+from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.models import lot_sizing as model
 
 COSTS = {

@@ -1,14 +1,14 @@
 """The entry of mutual-center."""
 
 from treelp.catalogue import several
-from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.catalogue.pictures import location as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import mutual as checker
 from treelp.combinatorial import mutual_center as algorithms
 from treelp.combinatorial.brute_force import several as exhaustive
 from treelp.core.problems.mutual import MutualCenter
 from treelp.core.shapes import random_tree
+from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.models import mutual as model
 
 

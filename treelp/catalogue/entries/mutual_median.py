@@ -1,13 +1,13 @@
 """The entry of mutual-median."""
 
 from treelp.catalogue import several
-from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Theory, brute_force
 from treelp.catalogue.pictures import location as pictures
 from treelp.certificates import mutual as checker
 from treelp.combinatorial import mutual_median as algorithms
 from treelp.combinatorial.brute_force import several as exhaustive
 from treelp.core.problems.mutual import MutualMedian
 from treelp.core.shapes import random_tree
+from treelp.engine.entry import Checker, Entry, Formulation, Method, Theory, brute_force
 from treelp.models import mutual as model
 
 

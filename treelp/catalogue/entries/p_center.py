@@ -6,15 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from treelp.catalogue import location
-from treelp.catalogue.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.catalogue.pictures import location as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import p_center as checker
 from treelp.combinatorial import p_center as algorithms
 from treelp.combinatorial.brute_force import location as exhaustive
 from treelp.core.errors import InputError
 from treelp.core.problems.p_center import PCenter
 from treelp.core.shapes import random_tree
+from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.models import assignment
 from treelp.models import p_center as models
 

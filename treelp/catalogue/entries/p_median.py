@@ -3,14 +3,14 @@
 import numpy as np
 
 from treelp.catalogue import location
-from treelp.catalogue.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.catalogue.pictures import location as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import p_median as checker
 from treelp.combinatorial import p_median as algorithms
 from treelp.combinatorial.brute_force import location as exhaustive
 from treelp.core.problems.p_median import PMedian
 from treelp.core.shapes import random_tree
+from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.models import assignment
 
 

@@ -1,13 +1,13 @@
 """The entry of plane-mutual-center."""
 
 from treelp.catalogue import several
-from treelp.catalogue.entry import Checker, Entry, Method, brute_force
 from treelp.catalogue.pictures import plane as pictures
 from treelp.certificates import mutual as checker
 from treelp.combinatorial.brute_force import several as exhaustive
 from treelp.combinatorial.mutual_center import separation
 from treelp.combinatorial.plane_mutual import by_lines
 from treelp.core.problems.plane_mutual import PlaneMutualCenter
+from treelp.engine.entry import Checker, Entry, Method, brute_force
 
 ENTRY: Entry[PlaneMutualCenter] = Entry(
     instance=PlaneMutualCenter,

@@ -1,13 +1,13 @@
 """The entry of plane-mutual-median."""
 
 from treelp.catalogue import several
-from treelp.catalogue.entry import Checker, Entry, Method, brute_force
 from treelp.catalogue.pictures import plane as pictures
 from treelp.certificates import mutual as checker
 from treelp.combinatorial.brute_force import several as exhaustive
 from treelp.combinatorial.mutual_median import minimum_cuts
 from treelp.combinatorial.plane_mutual import by_lines
 from treelp.core.problems.plane_mutual import PlaneMutualMedian
+from treelp.engine.entry import Checker, Entry, Method, brute_force
 
 ENTRY = Entry(
     instance=PlaneMutualMedian,

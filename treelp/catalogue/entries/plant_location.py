@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 
 from treelp.catalogue import location
-from treelp.catalogue.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force
 from treelp.catalogue.pictures import location as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import plant_location as checker
 from treelp.combinatorial import plant_location as algorithms
 from treelp.combinatorial import plant_location_kolen as kolen
 from treelp.combinatorial.brute_force import location as exhaustive
 from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.shapes import random_tree
+from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.models import assignment
 
 

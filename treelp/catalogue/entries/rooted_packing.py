@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from treelp.catalogue.entry import (
+from treelp.catalogue.pictures import families as pictures
+from treelp.certificates import rooted_packing as checker
+from treelp.combinatorial import rooted_packing as algorithms
+from treelp.combinatorial.brute_force import subtree_families as exhaustive
+from treelp.combinatorial.subtree_packing import capacity_drop
+from treelp.core.problems.rooted_packing import MOST_NODES, RootedPacking
+from treelp.core.shapes import random_tree
+from treelp.engine.entry import (
     NODES,
     ROOT,
     Checker,
@@ -15,14 +22,7 @@ from treelp.catalogue.entry import (
     node_column,
     records,
 )
-from treelp.catalogue.pictures import families as pictures
-from treelp.catalogue.source import Source
-from treelp.certificates import rooted_packing as checker
-from treelp.combinatorial import rooted_packing as algorithms
-from treelp.combinatorial.brute_force import subtree_families as exhaustive
-from treelp.combinatorial.subtree_packing import capacity_drop
-from treelp.core.problems.rooted_packing import MOST_NODES, RootedPacking
-from treelp.core.shapes import random_tree
+from treelp.engine.source import Source
 from treelp.models import rooted_packing as model
 
 

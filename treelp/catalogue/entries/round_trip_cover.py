@@ -5,17 +5,7 @@ from typing import Any
 import numpy as np
 
 from treelp.catalogue import several
-from treelp.catalogue.entry import (
-    Checker,
-    Entry,
-    Formulation,
-    Method,
-    Option,
-    Theory,
-    brute_force,
-)
 from treelp.catalogue.pictures import location as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import round_trip as checker
 from treelp.combinatorial import round_trip as algorithms
 from treelp.combinatorial.ancestors import Ancestors
@@ -24,6 +14,8 @@ from treelp.core.numbers import Numbers
 from treelp.core.problems.round_trip import RoundTripCover
 from treelp.core.shapes import random_tree
 from treelp.core.tree import Tree
+from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.models import round_trip as model
 
 

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
 from treelp.catalogue.pictures import tables as pictures
-from treelp.catalogue.scenes import Matrix
-from treelp.catalogue.source import Source
 from treelp.certificates import set_cover as checker
 from treelp.combinatorial import set_cover as algorithms
 from treelp.combinatorial.brute_force import set_cover as exhaustive
@@ -24,6 +21,9 @@ from treelp.core.memo import per_instance
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.shapes import random_balls, random_tree
+from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
+from treelp.engine.scenes import Matrix
+from treelp.engine.source import Source
 from treelp.models import set_cover as model
 
 

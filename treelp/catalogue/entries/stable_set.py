@@ -4,7 +4,15 @@ from itertools import combinations
 
 import numpy as np
 
-from treelp.catalogue.entry import (
+from treelp.catalogue.pictures import subgraphs as pictures
+from treelp.certificates import stable_set as checker
+from treelp.combinatorial import stable_set as algorithms
+from treelp.combinatorial.brute_force import stable_set as exhaustive
+from treelp.core.graph import Graph
+from treelp.core.outcome import Data
+from treelp.core.problems.chordal import StableSet
+from treelp.core.shapes import random_tree
+from treelp.engine.entry import (
     NODES,
     Checker,
     Entry,
@@ -15,14 +23,6 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
-from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.certificates import stable_set as checker
-from treelp.combinatorial import stable_set as algorithms
-from treelp.combinatorial.brute_force import stable_set as exhaustive
-from treelp.core.graph import Graph
-from treelp.core.outcome import Data
-from treelp.core.problems.chordal import StableSet
-from treelp.core.shapes import random_tree
 from treelp.models import stable_set as model
 
 # The cliques of Example 2 of Tamir (1983), in his order.

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.entry import SUBTREES, Checker, Entry, Formulation, Method, Table, Theory, brute_force
 from treelp.catalogue.pictures import families as pictures
-from treelp.catalogue.source import Source
 from treelp.certificates import subtree_cover as checker
 from treelp.combinatorial import forks, standard_form
 from treelp.combinatorial import subtree_partition as algorithms
@@ -16,6 +14,8 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.problems.subtree_cover import SubtreeCover
 from treelp.core.shapes import random_balls, random_tree
+from treelp.engine.entry import SUBTREES, Checker, Entry, Formulation, Method, Table, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.models import subtree_cover as model
 
 

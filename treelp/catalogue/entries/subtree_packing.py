@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from treelp.catalogue.entry import (
+from treelp.catalogue.pictures import families as pictures
+from treelp.certificates import subtree_packing as checker
+from treelp.combinatorial import subtree_packing as algorithms
+from treelp.combinatorial.brute_force import subtree_packing as exhaustive
+from treelp.core.outcome import Data
+from treelp.core.problems.subtree_packing import SubtreePacking
+from treelp.core.shapes import random_subtrees, random_tree
+from treelp.core.tree import Tree
+from treelp.engine.entry import (
     NODES,
     ROOT,
     SUBTREES,
@@ -15,15 +23,7 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
-from treelp.catalogue.pictures import families as pictures
-from treelp.catalogue.source import Source
-from treelp.certificates import subtree_packing as checker
-from treelp.combinatorial import subtree_packing as algorithms
-from treelp.combinatorial.brute_force import subtree_packing as exhaustive
-from treelp.core.outcome import Data
-from treelp.core.problems.subtree_packing import SubtreePacking
-from treelp.core.shapes import random_subtrees, random_tree
-from treelp.core.tree import Tree
+from treelp.engine.source import Source
 from treelp.models import subtree_packing as model
 
 

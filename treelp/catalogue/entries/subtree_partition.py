@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from treelp.catalogue.entry import (
+from treelp.catalogue.pictures import families as pictures
+from treelp.certificates import subtree_cover as checker
+from treelp.combinatorial import subtree_partition as algorithms
+from treelp.combinatorial.brute_force import subtree_families as exhaustive
+from treelp.core.numbers import Numbers
+from treelp.core.problems.subtree_cover import SubtreePartition
+from treelp.core.shapes import random_balls, random_tree
+from treelp.engine.entry import (
     SUBTREES,
     Checker,
     Entry,
@@ -13,14 +20,7 @@ from treelp.catalogue.entry import (
     brute_force,
     records,
 )
-from treelp.catalogue.pictures import families as pictures
-from treelp.catalogue.source import Source
-from treelp.certificates import subtree_cover as checker
-from treelp.combinatorial import subtree_partition as algorithms
-from treelp.combinatorial.brute_force import subtree_families as exhaustive
-from treelp.core.numbers import Numbers
-from treelp.core.problems.subtree_cover import SubtreePartition
-from treelp.core.shapes import random_balls, random_tree
+from treelp.engine.source import Source
 from treelp.models import subtree_cover as model
 
 

@@ -8,7 +8,19 @@ from fractions import Fraction
 import numpy as np
 
 from treelp.catalogue import location
-from treelp.catalogue.entry import (
+from treelp.catalogue.pictures import location as pictures
+from treelp.certificates import tree_facility as checker
+from treelp.certificates.subgraphs import edges_within
+from treelp.combinatorial.brute_force import tree_facility as exhaustive
+from treelp.combinatorial.tree_facility import methods
+from treelp.core.errors import InputError, counted
+from treelp.core.exact import number_text
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problems.tree_facility import TreeFacility
+from treelp.core.results import Claim, Result
+from treelp.core.settings import Settings
+from treelp.core.shapes import random_tree
+from treelp.engine.entry import (
     NODES,
     Checker,
     Entry,
@@ -21,19 +33,7 @@ from treelp.catalogue.entry import (
     brute_force,
     node_column,
 )
-from treelp.catalogue.pictures import location as pictures
-from treelp.catalogue.source import Source
-from treelp.certificates import tree_facility as checker
-from treelp.certificates.subgraphs import edges_within
-from treelp.combinatorial.brute_force import tree_facility as exhaustive
-from treelp.combinatorial.tree_facility import methods
-from treelp.core.errors import InputError, counted
-from treelp.core.exact import number_text
-from treelp.core.outcome import Data, Outcome
-from treelp.core.problems.tree_facility import TreeFacility
-from treelp.core.results import Claim, Result
-from treelp.core.settings import Settings
-from treelp.core.shapes import random_tree
+from treelp.engine.source import Source
 from treelp.models import tree_facility as model
 
 DEFAULT_EPSILON = "0.1"

@@ -5,11 +5,11 @@ from fractions import Fraction
 from typing import Any
 
 from treelp.catalogue.pictures.subgraphs import with_amount
-from treelp.catalogue.scenes import Answer, Marks, Network, Region, Scene
 from treelp.core.problems.rooted_packing import RootedPacking
 from treelp.core.problems.subtree_cover import SubtreeCover, SubtreePartition
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.trace import LPPoint
+from treelp.engine.scenes import Answer, Marks, Network, Region, Scene
 
 # An instance alone shows its subtrees if it has no more than these.
 MOST_OFFERED = 12

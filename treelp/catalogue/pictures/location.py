@@ -4,13 +4,13 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from treelp.catalogue.scenes import Answer, Curves, Marks, Network, Region, Scene, Selection, Ties
 from treelp.certificates.subgraphs import edges_within
 from treelp.core.points import point_text
 from treelp.core.problems.mutual import Mutual
 from treelp.core.problems.round_trip import RoundTrip
 from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.trace import LPPoint
+from treelp.engine.scenes import Answer, Curves, Marks, Network, Region, Scene, Selection, Ties
 
 
 def _name(place: Any) -> str:

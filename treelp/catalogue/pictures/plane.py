@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from treelp.catalogue.scenes import Answer, Marks, Plane, Scene, Ties
 from treelp.core.problems.plane import EfficientPoints, PlaneCenter, PlaneRoundTrip
 from treelp.core.problems.plane_mutual import PlaneMutual
+from treelp.engine.scenes import Answer, Marks, Plane, Scene, Ties
 
 
 def _found(meaning: str, answer: Answer) -> Marks:

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from treelp.catalogue.scenes import Answer, Curves, Marks, Network, Region, Scene, Selection
 from treelp.core.errors import listing
 from treelp.core.exact import number_text
 from treelp.core.problems.chordal import CliqueCover, StableSet
 from treelp.core.trace import LPPoint
+from treelp.engine.scenes import Answer, Curves, Marks, Network, Region, Scene, Selection
 
 # More would hide the stable set that they prove.
 MOST_DUAL_CLIQUES = 20

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from treelp.catalogue.scenes import Answer, Bars, Grid, Matrix, Scene, Selection
 from treelp.certificates.lot_sizing import stock_levels
 from treelp.core.grid import grid_cells
 from treelp.core.matrix import BinaryMatrix
@@ -12,6 +11,7 @@ from treelp.core.problems.office_layout import OfficeLayout
 from treelp.core.problems.relinquishment import Relinquishment
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.trace import LPPoint
+from treelp.engine.scenes import Answer, Bars, Grid, Matrix, Scene, Selection
 
 
 def ordered(matrix: BinaryMatrix, totally_balanced: bool, witness: Data) -> Matrix:

@@ -6,10 +6,10 @@ from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
-from treelp.catalogue.registry import entry_named
 from treelp.core.choices import COMMON_VARIANTS, Choices
 from treelp.core.errors import unknown_choice
 from treelp.core.problem import Problem
+from treelp.engine.registry import entry_named
 
 
 class Recipe(NamedTuple):

@@ -8,14 +8,14 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from treelp.catalogue.formulations import choose_formulation
-from treelp.catalogue.registry import entry_named
-from treelp.catalogue.solving import solve
 from treelp.core.errors import InputError, VerificationError, unknown_choice
 from treelp.core.exact import whole
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.core.settings import Deadline, deadline_in
+from treelp.engine.formulate import choose_formulation
+from treelp.engine.registry import entry_named
+from treelp.engine.solve import solve
 from treelp.lab.cases import Case, Cases
 from treelp.lab.polyhedra.answers import Gap, Optimum, relative_gap
 from treelp.lab.polyhedra.objective_gaps import ObjectiveSearch

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.entry import Polytope
-from treelp.catalogue.formulations import choose_formulation
-from treelp.catalogue.registry import entry_of
 from treelp.core.errors import InputError, LimitError
 from treelp.core.exact import exact
 from treelp.core.numbers import Numbers
 from treelp.core.polyhedra import Generators, Inequalities, Vector, numbered_variables, primitive
 from treelp.core.problem import Problem
+from treelp.engine.entry import Polytope
+from treelp.engine.formulate import choose_formulation
+from treelp.engine.registry import entry_of
 from treelp.formats.polyhedra import MOST_ENTRIES
 from treelp.formats.polyhedron_files import objective_in, polyhedron_in
 from treelp.formats.text import TextFile

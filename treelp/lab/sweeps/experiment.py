@@ -11,13 +11,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from treelp.catalogue.instances import LARGEST_SIZE
 from treelp.catalogue.recipes import recipe_for
-from treelp.catalogue.registry import entry_named, problems
-from treelp.catalogue.solving import ILP
 from treelp.core.choices import LARGEST_CHOICE
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.shapes import SHAPES
+from treelp.engine.instances import LARGEST_SIZE
+from treelp.engine.registry import entry_named, problems
+from treelp.engine.solve import ILP
 from treelp.formats.text import TextFile
 
 CHECK, DEFAULT, ALL = "check", "default", "all"

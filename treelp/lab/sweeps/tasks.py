@@ -9,17 +9,17 @@ from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
-from treelp.catalogue.checking import MOST_NONZEROS, check
-from treelp.catalogue.formulations import choose_formulation, obstacle_to, solve_relaxation
-from treelp.catalogue.instances import generate
-from treelp.catalogue.registry import entry_named
-from treelp.catalogue.solving import ILP, solve
 from treelp.core.choices import Plan
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.errors import InputError
 from treelp.core.problem import Problem
 from treelp.core.results import Result, way_name
 from treelp.core.settings import Deadline, Settings
+from treelp.engine.check import MOST_NONZEROS, check
+from treelp.engine.formulate import choose_formulation, obstacle_to, solve_relaxation
+from treelp.engine.instances import generate
+from treelp.engine.registry import entry_named
+from treelp.engine.solve import ILP, solve
 from treelp.formats.loading import changed, read
 from treelp.lab.cases import Cases
 from treelp.lab.polyhedra.answers import relative_gap

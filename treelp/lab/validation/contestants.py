@@ -20,14 +20,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treelp.catalogue.claims import Claims
-from treelp.catalogue.formulations import relaxation_of
 from treelp.core.data import FrozenMap
 from treelp.core.errors import InputError, listing
 from treelp.core.exact import exact, is_number
 from treelp.core.outcome import Data
 from treelp.core.problem import Problem
 from treelp.core.results import Result
+from treelp.engine.claims import Claims
+from treelp.engine.formulate import relaxation_of
 from treelp.formats.stored import instance_json
 from treelp.linear.model import LinearModel
 from treelp.linear.rounding import exact_objective

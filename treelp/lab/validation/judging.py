@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treelp.catalogue.claims import (
+from treelp.core.errors import InputError, VerificationError
+from treelp.core.exact import number_text
+from treelp.core.problem import Problem
+from treelp.core.results import Result
+from treelp.engine.claims import (
     Claims,
     better,
     certified_bound,
@@ -15,12 +19,8 @@ from treelp.catalogue.claims import (
     require_consistent,
     worst_within,
 )
-from treelp.catalogue.solving import solve
-from treelp.catalogue.verifying import verify
-from treelp.core.errors import InputError, VerificationError
-from treelp.core.exact import number_text
-from treelp.core.problem import Problem
-from treelp.core.results import Result
+from treelp.engine.solve import solve
+from treelp.engine.verify import verify
 from treelp.lab.cases import Case
 from treelp.lab.validation.contestants import FLOAT_TOLERANCE, Reply, not_finite
 from treelp.lab.validation.findings import Counterexample, Kind

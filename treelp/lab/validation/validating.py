@@ -9,11 +9,11 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from treelp.catalogue.checking import check
 from treelp.core.errors import InputError, VerificationError
 from treelp.core.exact import exact, whole
 from treelp.core.problem import Problem
 from treelp.core.settings import deadline_in
+from treelp.engine.check import check
 from treelp.lab.cases import DEFAULT_SIZE, Case, Cases
 from treelp.lab.polyhedra.answers import relative_gap
 from treelp.lab.validation.contestants import FileFunction, Program, reply_of

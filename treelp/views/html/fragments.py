@@ -6,8 +6,6 @@ from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
 
-from treelp.catalogue.illustrating import sheet_of
-from treelp.catalogue.registry import entry_of
 from treelp.core.errors import InputError, counted
 from treelp.core.exact import number_text
 from treelp.core.graph import Graph
@@ -15,6 +13,8 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.trace import Steps, step_text
 from treelp.core.tree import Tree
+from treelp.engine.illustrating import sheet_of
+from treelp.engine.registry import entry_of
 from treelp.linear.model import LinearModel
 from treelp.linear.notation import Notation, Writer
 from treelp.views.html.assets import STYLE

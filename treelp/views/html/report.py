@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from treelp.catalogue.formulations import obstacle_to
-from treelp.catalogue.illustrating import Panel, Sheet, best_run, instance_of, sheet_of
-from treelp.catalogue.registry import entry_of
-from treelp.catalogue.tabulating import FormulationRow
 from treelp.core.files import write_text
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
+from treelp.engine.compare import FormulationRow
+from treelp.engine.formulate import obstacle_to
+from treelp.engine.illustrating import Panel, Sheet, best_run, instance_of, sheet_of
+from treelp.engine.registry import entry_of
 from treelp.formats.saving import json_text
 from treelp.formats.stored import instance_json
 from treelp.views.formulations import COLUMNS, comparison_cells, remarks

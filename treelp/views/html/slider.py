@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from treelp.catalogue.illustrating import Sheet, answer_panels, point_scene
 from treelp.core.problem import Problem
 from treelp.core.trace import Item, Step, Steps
+from treelp.engine.illustrating import Sheet, answer_panels, point_scene
 from treelp.views.html.fragments import steps_html
 from treelp.views.html.markup import Html, data_address, joined, note, tag
 from treelp.views.plotting import Positions, drawn

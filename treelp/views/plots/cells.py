@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Rectangle
 
-from treelp.catalogue.illustrating import short
-from treelp.catalogue.scenes import Cell, Grid, Matrix, Selection
 from treelp.core.arrays import Indices, inverse_of
 from treelp.core.labels import Labels
+from treelp.engine.illustrating import short
+from treelp.engine.scenes import Cell, Grid, Matrix, Selection
 from treelp.linear.solution import is_fractional
 from treelp.views.plots.canvas import (
     BLUE,

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from treelp.catalogue.scenes import Bars, Curves, Marks, Plane
+from treelp.engine.scenes import Bars, Curves, Marks, Plane
 from treelp.linear.solution import is_fractional
 from treelp.views.plots.canvas import (
     BLUE,

@@ -11,10 +11,10 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from treelp.catalogue.illustrating import Panel, Sheet
-from treelp.catalogue.scenes import Bars, Curves, Grid, Matrix, Network, Plane, Scene
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
+from treelp.engine.illustrating import Panel, Sheet
+from treelp.engine.scenes import Bars, Curves, Grid, Matrix, Network, Plane, Scene
 from treelp.views.plots import cells, charts, layout
 from treelp.views.plots.canvas import FONT, INK, MOST_DETAILED, Canvas
 from treelp.views.plots.network import NetworkDrawing

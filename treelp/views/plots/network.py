@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.illustrating import short
-from treelp.catalogue.scenes import Network, Place, Selection
 from treelp.core.arrays import Floats
+from treelp.engine.illustrating import short
+from treelp.engine.scenes import Network, Place, Selection
 from treelp.linear.solution import is_fractional
 from treelp.views.plots import regions
 from treelp.views.plots.canvas import (

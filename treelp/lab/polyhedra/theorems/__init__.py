@@ -3,10 +3,10 @@
 import pkgutil
 from importlib import import_module
 
-from treelp.catalogue.registry import entry_of
 from treelp.core.errors import InputError
 from treelp.core.problem import Problem
 from treelp.core.settings import deadline_in
+from treelp.engine.registry import entry_of
 from treelp.lab.polyhedra.answers import Findings
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 

@@ -6,11 +6,6 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from treelp.catalogue.comparing import Comparison, beyond_solver
-from treelp.catalogue.entry import Formulation, Relaxation, Side, Theory
-from treelp.catalogue.formulations import choose_formulation, obstacle_to, solve_relaxation
-from treelp.catalogue.registry import entry_of
-from treelp.catalogue.solving import ILP, is_partial, make_settings, run_ilp, run_method
 from treelp.core.data import FrozenMap
 from treelp.core.errors import InputError, LimitError, VerificationError
 from treelp.core.problem import Problem
@@ -18,6 +13,11 @@ from treelp.core.results import Claim, Report, Result
 from treelp.core.settings import Progress, Settings
 from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
+from treelp.engine.contradictions import Comparison, beyond_solver
+from treelp.engine.entry import Formulation, Relaxation, Side, Theory
+from treelp.engine.formulate import choose_formulation, obstacle_to, solve_relaxation
+from treelp.engine.registry import entry_of
+from treelp.engine.solve import ILP, is_partial, make_settings, run_ilp, run_method
 
 DEFAULT_TIME_LIMIT = 60.0
 # Beyond this, building the model and presolving it outlast any ordinary time limit.

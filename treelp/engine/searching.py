@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from treelp.catalogue.entry import Formulation, P, Relaxation
-from treelp.catalogue.formulations import relaxation_of
 from treelp.core.graph import Graph
 from treelp.core.outcome import Data, Outcome
 from treelp.core.settings import Settings
+from treelp.engine.entry import Formulation, P, Relaxation
+from treelp.engine.formulate import relaxation_of
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
 from treelp.models.arborescence import Arborescence, written_out_nonzeros

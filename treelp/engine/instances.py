@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from treelp.catalogue.registry import entry_named, problems
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import whole
 from treelp.core.problem import Problem
 from treelp.core.shapes import SHAPES
+from treelp.engine.registry import entry_named, problems
 
 LARGEST_SIZE = 10**7
 

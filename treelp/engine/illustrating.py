@@ -6,11 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from treelp.catalogue.classifying import Classification
-from treelp.catalogue.formulations import solve_relaxation
 from treelp.catalogue.pictures.tables import ordered
-from treelp.catalogue.registry import entry_of
-from treelp.catalogue.scenes import Answer, Bars, Curves, Marks, Matrix, Network, Scene, Selection
-from treelp.catalogue.tabulating import FormulationRow
 from treelp.core.errors import InputError
 from treelp.core.exact import number_text
 from treelp.core.graph import Graph
@@ -19,6 +15,10 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.settings import Deadline, Settings
 from treelp.core.trace import LPPoint, Steps
+from treelp.engine.compare import FormulationRow
+from treelp.engine.formulate import solve_relaxation
+from treelp.engine.registry import entry_of
+from treelp.engine.scenes import Answer, Bars, Curves, Marks, Matrix, Network, Scene, Selection
 from treelp.linear.blocks import member_name
 from treelp.linear.solution import is_fractional, readable
 

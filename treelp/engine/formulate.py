@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.comparing import beyond_solver
-from treelp.catalogue.entry import Formulation, Relaxation
-from treelp.catalogue.registry import entry_of
 from treelp.core.errors import InputError, LimitError, VerificationError, unknown_choice, within_floats
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.settings import Settings
 from treelp.core.stopping import best_in_time
+from treelp.engine.contradictions import beyond_solver
+from treelp.engine.entry import Formulation, Relaxation
+from treelp.engine.registry import entry_of
 from treelp.linear import simplex
 from treelp.linear.constraints import integer_flags
 from treelp.linear.exact_vertex import solve_exactly

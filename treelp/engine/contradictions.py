@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.entry import Relaxation, Side, Theory
 from treelp.core.exact import number_text
 from treelp.core.graph import Graph
 from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers
 from treelp.core.problem import Problem
 from treelp.core.results import Result
+from treelp.engine.entry import Relaxation, Side, Theory
 from treelp.search.settling import RESOLVED_SPREAD
 
 # The share of an objective value below which HiGHS cannot tell two solutions apart.

@@ -4,7 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from treelp.catalogue.claims import (
+from treelp.core.errors import InputError, StoppedError, VerificationError
+from treelp.core.exact import number_text
+from treelp.core.outcome import Proof
+from treelp.core.problem import Problem
+from treelp.core.results import Result, Verdict
+from treelp.core.settings import Progress, deadline_in
+from treelp.engine.claims import (
     Claims,
     better,
     certified_bound,
@@ -12,14 +18,8 @@ from treelp.catalogue.claims import (
     require_consistent,
     worst_within,
 )
-from treelp.catalogue.registry import entry_of
-from treelp.catalogue.solving import solve
-from treelp.core.errors import InputError, StoppedError, VerificationError
-from treelp.core.exact import number_text
-from treelp.core.outcome import Proof
-from treelp.core.problem import Problem
-from treelp.core.results import Result, Verdict
-from treelp.core.settings import Progress, deadline_in
+from treelp.engine.registry import entry_of
+from treelp.engine.solve import solve
 
 
 def verify(

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, get_args
 
-from treelp.catalogue.confirming import examine, require_bound
-from treelp.catalogue.registry import entry_of
 from treelp.core.data import FORMAT_VERSION
 from treelp.core.errors import InputError, VerificationError, unknown_choice
 from treelp.core.exact import exact, number_text
 from treelp.core.outcome import Data, Proof, Status
 from treelp.core.problem import Problem
+from treelp.engine.confirm import examine, require_bound
+from treelp.engine.registry import entry_of
 
 CONCLUSIVE_PROOFS = ("certificate", "exact-algorithm", "solver")
 

@@ -7,17 +7,17 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from treelp.catalogue.checking import DEFAULT_TIME_LIMIT, MOST_NONZEROS
-from treelp.catalogue.comparing import Comparison
-from treelp.catalogue.entry import Formulation, Relaxation
-from treelp.catalogue.formulations import obstacle_to, solve_relaxation
-from treelp.catalogue.registry import entry_of
-from treelp.catalogue.solving import is_partial, make_settings, run_ilp
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.core.settings import Deadline, Progress, Settings
 from treelp.core.stopping import Interrupted, best_in_time
+from treelp.engine.check import DEFAULT_TIME_LIMIT, MOST_NONZEROS
+from treelp.engine.contradictions import Comparison
+from treelp.engine.entry import Formulation, Relaxation
+from treelp.engine.formulate import obstacle_to, solve_relaxation
+from treelp.engine.registry import entry_of
+from treelp.engine.solve import is_partial, make_settings, run_ilp
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from treelp.catalogue.scenes import Answer, Scene
-from treelp.catalogue.source import Source
 from treelp.core.outcome import Data, Outcome, Proof
 from treelp.core.problem import Problem
 from treelp.core.results import Claim, Result
 from treelp.core.settings import Settings
 from treelp.core.trace import LPPoint
+from treelp.engine.scenes import Answer, Scene
+from treelp.engine.source import Source
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
 

@@ -6,9 +6,9 @@ from importlib import import_module
 from typing import Any
 
 from treelp.catalogue import entries
-from treelp.catalogue.entry import Entry
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.problem import Problem
+from treelp.engine.entry import Entry
 
 
 def problems() -> tuple[str, ...]:

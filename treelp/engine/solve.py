@@ -6,10 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from treelp.catalogue.confirming import confirm
-from treelp.catalogue.entry import Formulation, Method
-from treelp.catalogue.formulations import choose_formulation, solve_integer
-from treelp.catalogue.registry import entry_of
 from treelp.core.errors import InputError, VerificationError, unknown_choice, within_floats
 from treelp.core.kernels import kernel_mode
 from treelp.core.outcome import Outcome
@@ -18,6 +14,10 @@ from treelp.core.results import Result
 from treelp.core.settings import Progress, Settings, deadline_in, given_options
 from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
+from treelp.engine.confirm import confirm
+from treelp.engine.entry import Formulation, Method
+from treelp.engine.formulate import choose_formulation, solve_integer
+from treelp.engine.registry import entry_of
 from treelp.linear.model import BACKENDS
 
 ILP = "ilp"

@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from treelp.catalogue.registry import entry_of
 from treelp.core.errors import VerificationError
 from treelp.core.exact import number_text
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Verdict
+from treelp.engine.registry import entry_of
 
 
 def examine(

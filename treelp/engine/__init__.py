@@ -1,0 +1,1 @@
+"""Entries, the registry, and the verbs that they drive. The engine knows no problem."""
