@@ -8,8 +8,9 @@ from hypothesis import given, settings
 
 import treelp as tl
 from tests import strategies
-from treelp.certificates import graph_classes, matrix_classes, subtree_cover
-from treelp.combinatorial import unimodularity
+from treelp.certificates.covering import graph_classes, matrix_classes
+from treelp.certificates.subtrees import subtree_cover
+from treelp.combinatorial.covering import unimodularity
 from treelp.core.matrix import BinaryMatrix
 
 

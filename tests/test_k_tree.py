@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import treelp as tl
 from tests import strategies
 from tests.support import assert_cross_checks, assert_rejected
-from treelp.combinatorial import k_tree_heuristics
-from treelp.combinatorial.k_tree_reductions import without_long_edges
+from treelp.combinatorial.connected import k_tree_heuristics
+from treelp.combinatorial.connected.k_tree_reductions import without_long_edges
 from treelp.core.kernels import kernel_mode
 
 STRONG = ["directed-cut", "subtour", "multi-flow"]

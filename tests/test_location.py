@@ -10,7 +10,7 @@ import treelp as tl
 from tests import strategies
 from tests.strategies import forests, lists_of, nonnegative, some_nodes
 from tests.support import assert_cross_checks, assert_rejected, assert_same_in_mode
-from treelp.combinatorial.standard_form import StandardForm, recognise
+from treelp.combinatorial.covering.standard_form import StandardForm, recognise
 from treelp.core.matrix import BinaryMatrix
 
 costs = nonnegative | nonnegative | st.just("inf")

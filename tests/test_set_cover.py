@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import treelp as tl
 from tests import strategies
 from tests.support import assert_cross_checks, assert_rejected
-from treelp.certificates.total_balance import check_cycle, check_standard_form
-from treelp.combinatorial import standard_form
-from treelp.combinatorial.doubly_lexical import doubly_lexical_order
-from treelp.combinatorial.standard_form import Cycle, kolen_order, labelled, recognise
+from treelp.certificates.covering.total_balance import check_cycle, check_standard_form
+from treelp.combinatorial.covering import standard_form
+from treelp.combinatorial.covering.doubly_lexical import doubly_lexical_order
+from treelp.combinatorial.covering.standard_form import Cycle, kolen_order, labelled, recognise
 from treelp.core.kernels import kernel_mode
 from treelp.core.matrix import BinaryMatrix
 

@@ -11,7 +11,7 @@ import treelp as tl
 from tests import strategies
 from tests.strategies import lists_of, nonnegative
 from tests.support import assert_cross_checks, assert_rejected, assert_same_in_mode
-from treelp.combinatorial.tree_facility import exchange, left_right
+from treelp.combinatorial.location.tree_facility import exchange, left_right
 
 
 @st.composite

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from treelp.catalogue.classifying import classify
 from treelp.catalogue.clique_reductions import clique_reduction
-from treelp.combinatorial.decompositions import one_packings, weighted_subtrees
-from treelp.combinatorial.neighbourhoods import neighbourhood_matrix
+from treelp.combinatorial.location.neighbourhoods import neighbourhood_matrix
+from treelp.combinatorial.subtrees.decompositions import one_packings, weighted_subtrees
 from treelp.core.errors import InputError, StoppedError, TreelpError, VerificationError
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem

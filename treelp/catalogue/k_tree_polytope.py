@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from treelp.combinatorial.k_tree_node_sets import lightest_tree
+from treelp.combinatorial.connected.k_tree_node_sets import lightest_tree
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Proof
@@ -15,7 +15,7 @@ from treelp.core.polyhedra import Vector, primitive
 from treelp.core.problems.k_tree import KTree
 from treelp.engine.entry import Polytope
 from treelp.engine.solve import solve
-from treelp.models import k_tree as models
+from treelp.models.connected import k_tree as models
 
 # The formulations in the paper's variables: x for the edges, then y for the nodes.
 UNDIRECTED = ("subtour-facets", "subtour", "cut")

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from treelp.combinatorial.k_tree import Subtree, spanning_forest, too_large
-from treelp.combinatorial.k_tree_bounds import lower_bound
-from treelp.combinatorial.k_tree_heuristics import Heuristics
-from treelp.combinatorial.k_tree_methods import first_tree, keep_tree
-from treelp.combinatorial.k_tree_reductions import without_long_edges
+from treelp.combinatorial.connected.k_tree import Subtree, spanning_forest, too_large
+from treelp.combinatorial.connected.k_tree_bounds import lower_bound
+from treelp.combinatorial.connected.k_tree_heuristics import Heuristics
+from treelp.combinatorial.connected.k_tree_methods import first_tree, keep_tree
+from treelp.combinatorial.connected.k_tree_reductions import without_long_edges
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
 from treelp.core.kernels import expect
@@ -20,8 +20,8 @@ from treelp.core.tree import Tree
 from treelp.engine import searching
 from treelp.engine.entry import Relaxation
 from treelp.linear.model import LinearModel
-from treelp.models import k_tree as models
-from treelp.models.arborescence import edge_values, tree_at
+from treelp.models.connected import k_tree as models
+from treelp.models.connected.arborescence import edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
 from treelp.separation.directed_cuts import directed_cut_model

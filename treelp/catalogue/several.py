@@ -9,7 +9,7 @@ from treelp.core.problems.mutual import Mutual
 from treelp.core.problems.plane import Coordinates
 from treelp.engine.entry import Formulation, Option, Table, Theory
 from treelp.engine.source import Columns, Source
-from treelp.models import mutual
+from treelp.models.several import mutual
 
 FLOWS = Option("flows", "A table facility,node,weight.", "file")
 LINKS = Option("links", "A table facility,other,weight; a pair counts once.", "file")

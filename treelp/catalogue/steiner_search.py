@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from treelp.catalogue import k_tree_search
+from treelp.combinatorial.connected.steiner_tree import apart, pruned
 from treelp.combinatorial.spanning import kruskal
-from treelp.combinatorial.steiner_tree import apart, pruned
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
@@ -17,8 +17,8 @@ from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.settings import Settings
 from treelp.core.trace import recording
 from treelp.engine import searching
-from treelp.models import steiner_tree as models
-from treelp.models.arborescence import edge_values, tree_at
+from treelp.models.connected import steiner_tree as models
+from treelp.models.connected.arborescence import edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.separation.directed_cuts import directed_cut_model
 

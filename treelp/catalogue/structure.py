@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treelp.certificates import graph_classes, matrix_classes, subtree_cover, total_balance
-from treelp.combinatorial import chordal, forks, standard_form, tree_matrix, unimodularity
-from treelp.combinatorial.standard_form import Cycle, StandardForm, labelled
+from treelp.certificates.covering import graph_classes, matrix_classes, total_balance
+from treelp.certificates.subtrees import subtree_cover
+from treelp.combinatorial.covering import chordal, standard_form, tree_matrix, unimodularity
+from treelp.combinatorial.covering.standard_form import Cycle, StandardForm, labelled
+from treelp.combinatorial.subtrees import forks
 from treelp.core.graph import Graph
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix

@@ -13,7 +13,7 @@ from treelp.engine.entry import Formulation, P, Relaxation
 from treelp.engine.formulate import relaxation_of
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
-from treelp.models.arborescence import Arborescence, written_out_nonzeros
+from treelp.models.connected.arborescence import Arborescence, written_out_nonzeros
 from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel, solve_relaxation
 from treelp.separation.directed_cuts import directed_cut_model

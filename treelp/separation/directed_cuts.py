@@ -12,7 +12,7 @@ from treelp.core.arrays import Floats, Indices, Mask, group_by
 from treelp.core.flow import arcs_into
 from treelp.core.kernels import kernel, run
 from treelp.core.tree import Tree
-from treelp.models.arborescence import Arborescence
+from treelp.models.connected.arborescence import Arborescence
 from treelp.search.cut_loop import LEAST_VIOLATION, CutModel
 from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, in_units, sink_sides

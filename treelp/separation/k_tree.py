@@ -11,7 +11,7 @@ from treelp.core.flow import arcs_into
 from treelp.core.kernels import run
 from treelp.core.problems.k_tree import KTree
 from treelp.core.tree import Tree
-from treelp.models import k_tree as models
+from treelp.models.connected import k_tree as models
 from treelp.search.cut_loop import LEAST_VIOLATION, CutModel
 from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, UNIT, in_units, sink_sides

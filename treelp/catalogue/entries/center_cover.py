@@ -6,15 +6,15 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import center_cover as checker
-from treelp.combinatorial import center_cover as algorithms
-from treelp.combinatorial import center_cover_tamir as tamir
-from treelp.combinatorial.brute_force import location as exhaustive
+from treelp.certificates.location import center_cover as checker
+from treelp.combinatorial.location import brute_force as exhaustive
+from treelp.combinatorial.location import center_cover as algorithms
+from treelp.combinatorial.location import center_cover_tamir as tamir
 from treelp.core.problems.center_cover import CenterCover
 from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force, node_column
 from treelp.engine.source import Source
-from treelp.models import center_cover as model
+from treelp.models.location import center_cover as model
 
 # What a method may need, and what to say if the instance lacks it.
 _CONDITIONS: dict[str, tuple[Callable[[CenterCover], bool], str]] = {

@@ -2,9 +2,9 @@
 
 from treelp.catalogue.entries.stable_set import TAMIR_2, random_chordal, tamir_2
 from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.certificates import stable_set as checker
-from treelp.combinatorial import stable_set as algorithms
-from treelp.combinatorial.brute_force import stable_set as exhaustive
+from treelp.certificates.covering import stable_set as checker
+from treelp.combinatorial.covering import brute_force as exhaustive
+from treelp.combinatorial.covering import stable_set as algorithms
 from treelp.core.problems.chordal import CliqueCover
 from treelp.engine.entry import (
     NODES,
@@ -19,7 +19,7 @@ from treelp.engine.entry import (
     records,
 )
 from treelp.engine.source import Source
-from treelp.models import stable_set as model
+from treelp.models.covering import stable_set as model
 
 
 def _load(source: Source) -> CliqueCover:

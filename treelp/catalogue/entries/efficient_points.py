@@ -9,9 +9,9 @@ import numpy as np
 
 from treelp.catalogue import several
 from treelp.catalogue.pictures import plane as pictures
-from treelp.certificates import plane as checker
-from treelp.combinatorial import efficient_points as algorithms
-from treelp.combinatorial.brute_force import plane as exhaustive
+from treelp.certificates.plane import plane as checker
+from treelp.combinatorial.plane import brute_force as exhaustive
+from treelp.combinatorial.plane import efficient_points as algorithms
 from treelp.core.errors import VerificationError
 from treelp.core.outcome import Data
 from treelp.core.problems.plane import EfficientPoints
@@ -20,7 +20,7 @@ from treelp.engine.contradictions import beyond_solver
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Relaxation, Table, brute_force
 from treelp.engine.source import Source
 from treelp.linear.exact_vertex import solve_exactly
-from treelp.models import plane as model
+from treelp.models.plane import plane as model
 
 PROBES = 24
 

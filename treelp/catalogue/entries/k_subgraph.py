@@ -4,10 +4,10 @@ import numpy as np
 
 from treelp.catalogue.entries.k_tree import edge_table
 from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.certificates import k_subgraph as checker
-from treelp.combinatorial import k_subgraph as algorithms
+from treelp.certificates.connected import k_subgraph as checker
 from treelp.combinatorial.brute_force import k_subgraph as exhaustive
-from treelp.combinatorial.brute_force.k_tree import cases
+from treelp.combinatorial.connected import k_subgraph as algorithms
+from treelp.combinatorial.connected.brute_force import cases
 from treelp.core.arrays import Floats
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_subgraph import KSubgraph
@@ -16,7 +16,7 @@ from treelp.core.shapes import random_graph
 from treelp.engine import searching
 from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
 from treelp.linear.solution import ModelSolution
-from treelp.models import k_subgraph as models
+from treelp.models.connected import k_subgraph as models
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.separation.directed_cuts import directed_cut_model
 

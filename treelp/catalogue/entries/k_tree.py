@@ -6,10 +6,10 @@ from itertools import combinations
 
 from treelp.catalogue import k_tree_polytope, k_tree_search
 from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.certificates import k_tree as checker
-from treelp.combinatorial import k_tree as forests
-from treelp.combinatorial import k_tree_methods as heuristics
-from treelp.combinatorial.brute_force import k_tree as exhaustive
+from treelp.certificates.connected import k_tree as checker
+from treelp.combinatorial.connected import brute_force as exhaustive
+from treelp.combinatorial.connected import k_tree as forests
+from treelp.combinatorial.connected import k_tree_methods as heuristics
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings
@@ -32,8 +32,8 @@ from treelp.engine.searching import directed_formulations
 from treelp.engine.source import Source
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
-from treelp.models import arborescence
-from treelp.models import k_tree as models
+from treelp.models.connected import arborescence
+from treelp.models.connected import k_tree as models
 
 
 def _load(source: Source) -> KTree:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from treelp.catalogue.pictures import tables as pictures
-from treelp.certificates import lot_sizing as checker
-from treelp.combinatorial import lot_sizing as algorithms
+from treelp.certificates.subtrees import lot_sizing as checker
 from treelp.combinatorial.brute_force import lot_sizing as exhaustive
+from treelp.combinatorial.subtrees import lot_sizing as algorithms
 from treelp.core.outcome import Data
 from treelp.core.problems.lot_sizing import LotSizing
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import lot_sizing as model
+from treelp.models.subtrees import lot_sizing as model
 
 COSTS = {
     "setup": "of a set-up",

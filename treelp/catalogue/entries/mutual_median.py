@@ -2,13 +2,13 @@
 
 from treelp.catalogue import several
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import mutual as checker
-from treelp.combinatorial import mutual_median as algorithms
-from treelp.combinatorial.brute_force import several as exhaustive
+from treelp.certificates.several import mutual as checker
+from treelp.combinatorial.several import brute_force as exhaustive
+from treelp.combinatorial.several import mutual_median as algorithms
 from treelp.core.problems.mutual import MutualMedian
 from treelp.core.shapes import random_tree
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Theory, brute_force
-from treelp.models import mutual as model
+from treelp.models.several import mutual as model
 
 
 def _theory(problem: MutualMedian, _: str) -> Theory:

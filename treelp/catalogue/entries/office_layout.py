@@ -4,16 +4,16 @@ import numpy as np
 
 from treelp.catalogue.entries.relinquishment import grid_table, random_floor
 from treelp.catalogue.pictures import tables as pictures
-from treelp.certificates import office_layout as checker
-from treelp.combinatorial import office_layout as algorithms
+from treelp.certificates.connected import office_layout as checker
 from treelp.combinatorial.brute_force import grids as exhaustive
+from treelp.combinatorial.connected import office_layout as algorithms
 from treelp.core.grid import grid_cells
 from treelp.core.labels import Labels
 from treelp.core.outcome import Data
 from treelp.core.problems.office_layout import OfficeLayout
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import office_layout as model
+from treelp.models.connected import office_layout as model
 
 
 def _load(source: Source) -> OfficeLayout:

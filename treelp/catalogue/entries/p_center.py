@@ -7,16 +7,16 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import p_center as checker
-from treelp.combinatorial import p_center as algorithms
-from treelp.combinatorial.brute_force import location as exhaustive
+from treelp.certificates.location import p_center as checker
+from treelp.combinatorial.location import brute_force as exhaustive
+from treelp.combinatorial.location import p_center as algorithms
 from treelp.core.errors import InputError
 from treelp.core.problems.p_center import PCenter
 from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import assignment
-from treelp.models import p_center as models
+from treelp.models.location import assignment
+from treelp.models.location import p_center as models
 
 
 def _load(source: Source) -> PCenter:

@@ -4,14 +4,14 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import p_median as checker
-from treelp.combinatorial import p_median as algorithms
-from treelp.combinatorial.brute_force import location as exhaustive
+from treelp.certificates.location import p_median as checker
+from treelp.combinatorial.location import brute_force as exhaustive
+from treelp.combinatorial.location import p_median as algorithms
 from treelp.core.problems.p_median import PMedian
 from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import assignment
+from treelp.models.location import assignment
 
 
 def _load(source: Source) -> PMedian:

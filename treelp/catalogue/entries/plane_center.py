@@ -4,13 +4,13 @@ import numpy as np
 
 from treelp.catalogue import several
 from treelp.catalogue.pictures import plane as pictures
-from treelp.certificates import plane as checker
-from treelp.combinatorial import plane_center as algorithms
-from treelp.combinatorial.brute_force import plane as exhaustive
+from treelp.certificates.plane import plane as checker
+from treelp.combinatorial.plane import brute_force as exhaustive
+from treelp.combinatorial.plane import plane_center as algorithms
 from treelp.core.problems.plane import PlaneCenter
 from treelp.engine.entry import Checker, Entry, Formulation, Method, brute_force
 from treelp.engine.source import Source
-from treelp.models import plane as model
+from treelp.models.plane import plane as model
 
 
 def _load(source: Source) -> PlaneCenter:

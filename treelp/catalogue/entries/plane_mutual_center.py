@@ -2,10 +2,10 @@
 
 from treelp.catalogue import several
 from treelp.catalogue.pictures import plane as pictures
-from treelp.certificates import mutual as checker
-from treelp.combinatorial.brute_force import several as exhaustive
-from treelp.combinatorial.mutual_center import separation
-from treelp.combinatorial.plane_mutual import by_lines
+from treelp.certificates.several import mutual as checker
+from treelp.combinatorial.plane.plane_mutual import by_lines
+from treelp.combinatorial.several import brute_force as exhaustive
+from treelp.combinatorial.several.mutual_center import separation
 from treelp.core.problems.plane_mutual import PlaneMutualCenter
 from treelp.engine.entry import Checker, Entry, Method, brute_force
 

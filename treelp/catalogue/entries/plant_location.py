@@ -6,15 +6,15 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import plant_location as checker
-from treelp.combinatorial import plant_location as algorithms
-from treelp.combinatorial import plant_location_kolen as kolen
-from treelp.combinatorial.brute_force import location as exhaustive
+from treelp.certificates.location import plant_location as checker
+from treelp.combinatorial.location import brute_force as exhaustive
+from treelp.combinatorial.location import plant_location as algorithms
+from treelp.combinatorial.location import plant_location_kolen as kolen
 from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import assignment
+from treelp.models.location import assignment
 
 
 def _load(source: Source) -> PlantLocation:

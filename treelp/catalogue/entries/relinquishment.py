@@ -7,16 +7,16 @@ import numpy as np
 
 from treelp.catalogue import k_tree_search
 from treelp.catalogue.pictures import tables as pictures
-from treelp.certificates import relinquishment as checker
-from treelp.combinatorial import k_tree, k_tree_methods
+from treelp.certificates.connected import relinquishment as checker
 from treelp.combinatorial.brute_force import grids as exhaustive
+from treelp.combinatorial.connected import k_tree, k_tree_methods
 from treelp.core.grid import grid_cells, grid_rows
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.relinquishment import Relinquishment
 from treelp.engine.entry import Checker, Entry, Method, Option, Table, Theory, brute_force
 from treelp.engine.searching import directed_formulations
 from treelp.linear.solution import ModelSolution
-from treelp.models import k_tree as models
+from treelp.models.connected import k_tree as models
 
 
 def _as_cells(outcome: Outcome) -> Outcome:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from treelp.catalogue.pictures import families as pictures
-from treelp.certificates import rooted_packing as checker
-from treelp.combinatorial import rooted_packing as algorithms
-from treelp.combinatorial.brute_force import subtree_families as exhaustive
-from treelp.combinatorial.subtree_packing import capacity_drop
+from treelp.certificates.subtrees import rooted_packing as checker
+from treelp.combinatorial.subtrees import brute_force as exhaustive
+from treelp.combinatorial.subtrees import rooted_packing as algorithms
+from treelp.combinatorial.subtrees.subtree_packing import capacity_drop
 from treelp.core.problems.rooted_packing import MOST_NODES, RootedPacking
 from treelp.core.shapes import random_tree
 from treelp.engine.entry import (
@@ -23,7 +23,7 @@ from treelp.engine.entry import (
     records,
 )
 from treelp.engine.source import Source
-from treelp.models import rooted_packing as model
+from treelp.models.subtrees import rooted_packing as model
 
 
 def _load(source: Source) -> RootedPacking:

@@ -7,15 +7,15 @@ import numpy as np
 from treelp.catalogue import several
 from treelp.catalogue.entries.round_trip_cover import random_jobs
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import round_trip as checker
-from treelp.combinatorial import round_trip as algorithms
-from treelp.combinatorial.brute_force import several as exhaustive
+from treelp.certificates.several import round_trip as checker
+from treelp.combinatorial.several import brute_force as exhaustive
+from treelp.combinatorial.several import round_trip as algorithms
 from treelp.core.outcome import Outcome
 from treelp.core.problems.round_trip import RoundTripCenter
 from treelp.core.settings import Settings
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import round_trip as model
+from treelp.models.several import round_trip as model
 
 
 def _load(source: Source) -> RoundTripCenter:

@@ -6,17 +6,17 @@ import numpy as np
 
 from treelp.catalogue import several
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import round_trip as checker
-from treelp.combinatorial import round_trip as algorithms
+from treelp.certificates.several import round_trip as checker
 from treelp.combinatorial.ancestors import Ancestors
-from treelp.combinatorial.brute_force import several as exhaustive
+from treelp.combinatorial.several import brute_force as exhaustive
+from treelp.combinatorial.several import round_trip as algorithms
 from treelp.core.numbers import Numbers
 from treelp.core.problems.round_trip import RoundTripCover
 from treelp.core.shapes import random_tree
 from treelp.core.tree import Tree
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import round_trip as model
+from treelp.models.several import round_trip as model
 
 
 def _load(source: Source) -> RoundTripCover:

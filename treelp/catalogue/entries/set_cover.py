@@ -3,10 +3,10 @@
 import numpy as np
 
 from treelp.catalogue.pictures import tables as pictures
-from treelp.certificates import set_cover as checker
-from treelp.combinatorial import set_cover as algorithms
+from treelp.certificates.covering import set_cover as checker
 from treelp.combinatorial.brute_force import set_cover as exhaustive
-from treelp.combinatorial.standard_form import (
+from treelp.combinatorial.covering import set_cover as algorithms
+from treelp.combinatorial.covering.standard_form import (
     Cycle,
     StandardForm,
     early_cycle,
@@ -24,7 +24,7 @@ from treelp.core.shapes import random_balls, random_tree
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
 from treelp.engine.scenes import Matrix
 from treelp.engine.source import Source
-from treelp.models import set_cover as model
+from treelp.models.covering import set_cover as model
 
 
 def _load(source: Source) -> SetCover:

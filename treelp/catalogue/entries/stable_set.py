@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.certificates import stable_set as checker
-from treelp.combinatorial import stable_set as algorithms
-from treelp.combinatorial.brute_force import stable_set as exhaustive
+from treelp.certificates.covering import stable_set as checker
+from treelp.combinatorial.covering import brute_force as exhaustive
+from treelp.combinatorial.covering import stable_set as algorithms
 from treelp.core.graph import Graph
 from treelp.core.outcome import Data
 from treelp.core.problems.chordal import StableSet
@@ -23,7 +23,7 @@ from treelp.engine.entry import (
     brute_force,
     node_column,
 )
-from treelp.models import stable_set as model
+from treelp.models.covering import stable_set as model
 
 # The cliques of Example 2 of Tamir (1983), in his order.
 TAMIR_2 = ((1, 4, 5), (2, 4, 6), (3, 5, 6), (4, 5, 6), (1, 7), (2, 8), (3, 9))

@@ -5,16 +5,16 @@ import numpy as np
 from treelp.catalogue import steiner_search
 from treelp.catalogue.entries.k_tree import edge_table
 from treelp.catalogue.pictures import subgraphs as pictures
-from treelp.certificates import steiner_tree as checker
-from treelp.combinatorial import steiner_tree as algorithms
+from treelp.certificates.connected import steiner_tree as checker
 from treelp.combinatorial.brute_force import steiner_tree as exhaustive
+from treelp.combinatorial.connected import steiner_tree as algorithms
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.shapes import random_graph
 from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
 from treelp.engine.searching import directed_formulations
 from treelp.engine.source import Source
-from treelp.models import arborescence
-from treelp.models import steiner_tree as models
+from treelp.models.connected import arborescence
+from treelp.models.connected import steiner_tree as models
 
 
 def _load(source: Source) -> SteinerTree:

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from treelp.catalogue.pictures import families as pictures
-from treelp.certificates import subtree_cover as checker
-from treelp.combinatorial import forks, standard_form
-from treelp.combinatorial import subtree_partition as algorithms
+from treelp.certificates.subtrees import subtree_cover as checker
 from treelp.combinatorial.brute_force import set_cover as exhaustive
+from treelp.combinatorial.covering import standard_form
+from treelp.combinatorial.subtrees import forks
+from treelp.combinatorial.subtrees import subtree_partition as algorithms
 from treelp.core.memo import per_instance
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.set_cover import SetCover
@@ -16,7 +17,7 @@ from treelp.core.problems.subtree_cover import SubtreeCover
 from treelp.core.shapes import random_balls, random_tree
 from treelp.engine.entry import SUBTREES, Checker, Entry, Formulation, Method, Table, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models import subtree_cover as model
+from treelp.models.subtrees import subtree_cover as model
 
 
 def _load(source: Source) -> SubtreeCover:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from treelp.catalogue.pictures import families as pictures
-from treelp.certificates import subtree_packing as checker
-from treelp.combinatorial import subtree_packing as algorithms
+from treelp.certificates.subtrees import subtree_packing as checker
 from treelp.combinatorial.brute_force import subtree_packing as exhaustive
+from treelp.combinatorial.subtrees import subtree_packing as algorithms
 from treelp.core.outcome import Data
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.shapes import random_subtrees, random_tree
@@ -24,7 +24,7 @@ from treelp.engine.entry import (
     node_column,
 )
 from treelp.engine.source import Source
-from treelp.models import subtree_packing as model
+from treelp.models.subtrees import subtree_packing as model
 
 
 def _load(source: Source) -> SubtreePacking:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from treelp.catalogue.pictures import families as pictures
-from treelp.certificates import subtree_cover as checker
-from treelp.combinatorial import subtree_partition as algorithms
-from treelp.combinatorial.brute_force import subtree_families as exhaustive
+from treelp.certificates.subtrees import subtree_cover as checker
+from treelp.combinatorial.subtrees import brute_force as exhaustive
+from treelp.combinatorial.subtrees import subtree_partition as algorithms
 from treelp.core.numbers import Numbers
 from treelp.core.problems.subtree_cover import SubtreePartition
 from treelp.core.shapes import random_balls, random_tree
@@ -21,7 +21,7 @@ from treelp.engine.entry import (
     records,
 )
 from treelp.engine.source import Source
-from treelp.models import subtree_cover as model
+from treelp.models.subtrees import subtree_cover as model
 
 
 def _load(source: Source) -> SubtreePartition:

@@ -9,10 +9,10 @@ import numpy as np
 
 from treelp.catalogue import location
 from treelp.catalogue.pictures import location as pictures
-from treelp.certificates import tree_facility as checker
+from treelp.certificates.location import tree_facility as checker
 from treelp.certificates.subgraphs import edges_within
 from treelp.combinatorial.brute_force import tree_facility as exhaustive
-from treelp.combinatorial.tree_facility import methods
+from treelp.combinatorial.location.tree_facility import methods
 from treelp.core.errors import InputError, counted
 from treelp.core.exact import number_text
 from treelp.core.outcome import Data, Outcome
@@ -34,7 +34,7 @@ from treelp.engine.entry import (
     node_column,
 )
 from treelp.engine.source import Source
-from treelp.models import tree_facility as model
+from treelp.models.location import tree_facility as model
 
 DEFAULT_EPSILON = "0.1"
 

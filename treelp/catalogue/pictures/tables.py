@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from treelp.certificates.lot_sizing import stock_levels
+from treelp.certificates.subtrees.lot_sizing import stock_levels
 from treelp.core.grid import grid_cells
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.outcome import Data

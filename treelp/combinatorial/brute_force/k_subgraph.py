@@ -1,6 +1,6 @@
 """The k-subgraph by trying every set of k edges."""
 
-from treelp.combinatorial.brute_force.k_tree import connected_subgraphs, lightest
+from treelp.combinatorial.connected.brute_force import connected_subgraphs, lightest
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_subgraph import KSubgraph
 

@@ -1,6 +1,6 @@
 """The Steiner tree by trying every set of edges."""
 
-from treelp.combinatorial.brute_force.k_tree import connected_subgraphs, lightest
+from treelp.combinatorial.connected.brute_force import connected_subgraphs, lightest
 from treelp.core.outcome import Outcome
 from treelp.core.problems.steiner_tree import SteinerTree
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from treelp.combinatorial.brute_force.location import Metric, Point
-from treelp.combinatorial.brute_force.subtree_families import connected_sets
+from treelp.combinatorial.location.brute_force import Metric, Point
+from treelp.combinatorial.subtrees.brute_force import connected_sets
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.tree_facility import TreeFacility

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
 
-from treelp.combinatorial.decompositions import OnePacking, one_packings
-from treelp.combinatorial.subtree_packing import capacity_drop
+from treelp.combinatorial.subtrees.decompositions import OnePacking, one_packings
+from treelp.combinatorial.subtrees.subtree_packing import capacity_drop
 from treelp.core.errors import InputError
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.results import Claim

@@ -1,0 +1,186 @@
+"""Covering by centres: the linear greedy, the totally balanced greedy, and multiple coverage."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from treelp.combinatorial.covering import steps as covering_steps
+from treelp.combinatorial.covering.set_cover import cover_in_standard_form
+from treelp.combinatorial.covering.standard_form import StandardForm, recognise
+from treelp.combinatorial.covering_greedy import cover_nodes
+from treelp.combinatorial.location import steps
+from treelp.combinatorial.location.neighbourhoods import meeting
+from treelp.combinatorial.preorder import Preorder, distances_from, nearest_from, nearest_marked
+from treelp.core.arrays import Indices, Mask, Values, frozen, inverse_of
+from treelp.core.errors import Culprit, listing
+from treelp.core.exact import number_text
+from treelp.core.kernels import kernel, run
+from treelp.core.labels import NumberMap
+from treelp.core.memo import per_instance
+from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.outcome import Data, Outcome
+from treelp.core.points import Points
+from treelp.core.problems.center_cover import CenterCover
+from treelp.core.stopping import until_stopped
+from treelp.core.trace import Watch, run_watched
+from treelp.core.tree import Tree
+
+
+class Ranges:
+    """Lengths, radii and reaches as integers in preorder. `far` exceeds every distance and range."""
+
+    def __init__(self, problem: CenterCover) -> None:
+        tree = problem.tree
+        self.order = Preorder.of(tree)
+        scaled = on_common_scale(tree.length, tree.depth, problem.radius, problem.reach)
+        self.scale, self.far = scaled[0].scale, 2 * sum(vector.largest for vector in scaled) + 1
+        self.length, self.depth, self.radius, self.reach = (
+            frozen(v.exact_array(4 * self.far)[self.order.nodes]) for v in scaled
+        )
+
+    def radius_needed(self, sites: Mask) -> Values:
+        """For each place, the least radius that brings one of these sites into range; `far` if none does."""
+        start = np.where(
+            sites[self.order.nodes], -self.reach, np.full(len(sites), self.far, self.reach.dtype)
+        )
+        return nearest_from(self.order.parent, self.length, start, self.far)[0]
+
+
+ranges_of = per_instance(Ranges)
+
+
+def unserved(problem: CenterCover) -> Outcome | None:
+    """The outcome if some client cannot have its demand, with the radius that would do."""
+    ranges = ranges_of(problem)
+    nodes, needs = ranges.order.nodes, problem.needs[ranges.order.nodes]
+    needed = ranges.radius_needed(problem.is_site)
+    for place in np.flatnonzero(needs > 1) if not problem.limit.infinite[problem.is_site].all() else ():
+        same = np.flatnonzero(problem.tree.component[nodes] == problem.tree.component[nodes[place]])
+        arrays = *ranges.order[1:], ranges.depth, place
+        apart = (run(distances_from, *arrays, work=len(nodes), bound=ranges.far) - ranges.reach)[same]
+        enough = np.cumsum(problem.room[nodes[same]][np.argsort(apart)]) >= needs[place]
+        needed[place] = np.sort(apart)[enough][0] if enough.any() else ranges.far
+    lacking = (needs > 0) & (needed > ranges.radius)
+    if not lacking.any():
+        return None
+    clients, most = np.sort(nodes[lacking]), int(needed[lacking].max())
+    names = problem.tree.nodes.take(clients)
+    fix = f"a radius of {number_text(Fraction(most, ranges.scale))} would do"
+    reason = f"too few sites are in range of the clients {listing(map(repr, names))}; "
+    reason += fix if most < ranges.far else "no radius would do, so add sites or raise their limits"
+    return Outcome.infeasible(reason, {"unserved": names}, Culprit("node", int(clients[0])))
+
+
+def with_existing(problem: CenterCover, centers: Points) -> Data:
+    existing = Points.at(np.flatnonzero(problem.tree.mask_of(problem.open)))
+    return {"facilities": Points.join(existing, centers).labelled(problem.tree)}
+
+
+def waiting_clients(problem: CenterCover) -> Mask:
+    """In preorder: the clients that no existing centre serves."""
+    ranges = ranges_of(problem)
+    waiting = problem.needs[ranges.order.nodes] > 0
+    return (
+        waiting & (ranges.radius_needed(problem.tree.mask_of(problem.open)) > ranges.radius)
+        if problem.open
+        else waiting
+    )
+
+
+def linear_greedy(problem: CenterCover) -> Outcome:
+    ranges = ranges_of(problem)
+    nodes, parent, _ = ranges.order
+    is_site = problem.is_site[nodes]
+    radius = ranges.radius + ranges.reach[np.argmax(is_site)]
+    radius[~waiting_clients(problem)] = ranges.far
+    arrays = parent, ranges.length, radius, *nearest_marked(parent, ranges.length, is_site, ranges.far)
+    places, heights, clients = run(
+        cover_nodes,
+        *arrays,
+        problem.sites == "anywhere",
+        ranges.far,
+        work=5 * len(nodes),
+        bound=4 * ranges.far,
+    )
+    centers = Points(nodes[places], Numbers(heights, ranges.scale))
+    steps.centers(problem.tree, centers, "client", problem.tree.nodes, nodes[clients])
+    solution = with_existing(problem, centers)
+    return Outcome(solution, certificate={"apart": problem.tree.nodes.take(nodes[clients])})
+
+
+def standard_form_of(
+    tree: Tree, clients: Indices, radius: Numbers, sites: Points, reach: Numbers
+) -> StandardForm:
+    form = recognise(meeting(tree, Points.at(clients), radius, sites, reach))
+    assert isinstance(form, StandardForm), "balls of a tree make a totally balanced matrix"
+    return form
+
+
+def cheapest_cover(
+    tree: Tree, clients: Indices, radius: Numbers, sites: Indices, reach: Numbers, cost: Numbers
+) -> tuple[Indices, Numbers]:
+    """The sites of a cheapest cover, and the dual of every node. Radii, reaches and costs are by node."""
+    form = standard_form_of(tree, clients, radius.take(clients), Points.at(sites), reach.take(sites))
+    watches = covering_steps.watches(
+        tree.nodes, clients[form.rows], tree.nodes, sites[form.columns], cost.scale
+    )
+    chosen, dual = cover_in_standard_form(form, cost.take(sites), watches)
+    return sites[chosen], dual.placed(clients, tree.node_count)
+
+
+def balanced_greedy(problem: CenterCover) -> Outcome:
+    clients, sites = ranges_of(problem).order.nodes[waiting_clients(problem)], np.flatnonzero(problem.is_site)
+    chosen, dual = cheapest_cover(problem.tree, clients, problem.radius, sites, problem.reach, problem.cost)
+    return Outcome(
+        with_existing(problem, Points.at(chosen)), certificate={"dual": NumberMap(problem.tree.nodes, dual)}
+    )
+
+
+def multiple_coverage(problem: CenterCover) -> Outcome:
+    """In standard form a row's last column serves the most later rows, so each row fills from its end."""
+    tree, clients = problem.tree, np.flatnonzero(problem.needs)
+    sites, room = Points.at(np.arange(tree.node_count)), problem.room
+    existing = tree.mask_of(problem.open).astype(np.int64)
+    if problem.sites == "anywhere":
+        sites = Points.join(sites, _tops_of_ranges(problem, clients))
+        room, existing = np.full(len(sites.nodes), room[0]), np.append(existing, 0 * clients)
+    form = standard_form_of(
+        tree, clients, problem.radius.take(clients), sites, problem.reach.take(sites.nodes)
+    )
+    arrays = *form.by_row, problem.needs[clients[form.rows]], existing[form.columns], room[form.columns]
+    watch = covering_steps.filling(tree, clients[form.rows], sites, form.columns)
+    count = run_watched(_fill_from_the_end, *arrays, watch=watch, work=2 * len(form.by_row[1]))
+    count = count[inverse_of(form.columns)]
+    chosen = np.repeat(np.arange(len(count)), count)
+    return Outcome({"facilities": Points(sites.nodes[chosen], sites.height.take(chosen)).labelled(tree)})
+
+
+def _tops_of_ranges(problem: CenterCover, clients: Indices) -> Points:
+    """The point nearest the root in each client's range. Ranges with a common point share one of these."""
+    tree, tops = problem.tree, []
+    length, radius, reach = on_common_scale(tree.length, problem.radius, problem.reach)
+    lengths, parent = length.scaled.tolist(), tree.parent.tolist()
+    for node in until_stopped(clients.tolist()):
+        left = int(radius.scaled[node]) + int(reach.scaled[0])
+        while parent[node] >= 0 and left >= lengths[node]:
+            node, left = parent[node], left - lengths[node]
+        tops.append((node, Fraction(left, length.scale) if parent[node] >= 0 else 0))
+    return Points.of_pairs(tops)
+
+
+@kernel
+def _fill_from_the_end(
+    starts: Indices, columns: Indices, needs: Indices, existing: Indices, room: Indices, watch: Watch
+) -> Indices:
+    count = existing.copy()
+    for row in range(len(needs)):
+        within = columns[starts[row] : starts[row + 1]]
+        lacking = needs[row] - count[within].sum()
+        for column in within[::-1]:
+            added = max(min(lacking, room[column] - count[column]), 0)
+            if watch is not None:  # noqa: SIM102 - Numba removes only a test that stands alone
+                if added:
+                    watch(row, lacking, column, added)
+            count[column] += added
+            lacking -= added
+    return count

@@ -1,0 +1,154 @@
+"""Steps of the methods that place facilities on a tree."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from treelp.combinatorial.cells import items, place_text, several, unscaled
+from treelp.core.arrays import Indices, Mask, Values
+from treelp.core.exact import number_text
+from treelp.core.labels import Labels
+from treelp.core.points import Points
+from treelp.core.trace import Several, Step, Watch, follow, record, when_recording
+from treelp.core.tree import Tree
+
+
+def _cost(value: Any, never: int, scale: int) -> Fraction | float:
+    return math.inf if value >= never else unscaled(value, scale)
+
+
+@when_recording
+def prices(
+    labels: Labels, nodes: Indices, size: Indices, price: Values, server: Indices, never: int, scale: int
+) -> None:
+    """The arrays are in preorder, where a downtree's cost is the sum of a range of prices."""
+    totals = np.append(0, np.cumsum(price.astype(object)))
+
+    def describe(at: int) -> Step:
+        cost = _cost(totals[at + size[at]] - totals[at], never, scale)
+        plant = labels[nodes[server[at]]] if cost < math.inf else None
+        return Step((labels[nodes[at]], plant, cost), items(labels, [nodes[at]]))
+
+    title = "Dynamic program, from the leaves up: the cheapest way to serve each downtree from within"
+    record(title, ("node", "its plant", "cost of the downtree"), map(describe, reversed(range(len(nodes)))))
+
+
+@when_recording
+def dual_ascent(labels: Labels, clients: Indices, sites: Indices, lengths: int, scale: int) -> Watch:
+    def describe(
+        number: int, within: Indices, client: int, radius: Any, dual: Any, slack: Values, determined: bool
+    ) -> Step:
+        within = np.sort(within)
+        cells = (
+            number,
+            several(labels, sites[within]),
+            labels[clients[client]],
+            math.inf if radius is None else unscaled(radius, lengths),
+            unscaled(dual, scale),
+            {labels[sites[site]]: unscaled(slack[site], scale) for site in within},
+            "yes" if determined else None,
+        )
+        return Step(cells, items(labels, [clients[client]]))
+
+    title = "Dual algorithm: each y rises to what the next distance costs, or until a site is paid for"
+    return follow(title, ("list", "sites", "client", "next distance", "y", "costs left", "final"), describe)
+
+
+@when_recording
+def opening(labels: Labels, clients: Indices, sites: Indices) -> Watch:
+    def describe(site: int, paying: Mask, struck: Indices) -> Step:
+        cells = labels[sites[site]], several(labels, clients[paying]), several(labels, sites[struck])
+        return Step(cells, items(labels, [sites[site]]))
+
+    title = "Primal algorithm: open the last site that is paid for; strike out those that share a payer"
+    return follow(title, ("site", "paid for by", "strikes out"), describe)
+
+
+@when_recording
+def medians(labels: Labels, nodes: Indices, inner: Values, server: Indices, never: int, scale: int) -> None:
+    def describe(at: int) -> Step:
+        counts = [count for count in range(1, inner.shape[1]) if inner[at, count] < never]
+        costs = {count: unscaled(inner[at, count], scale) for count in counts}
+        servers = {count: labels[nodes[server[at, count]]] for count in counts}
+        return Step((labels[nodes[at]], costs, servers), items(labels, [nodes[at]]))
+
+    title = "Dynamic program, from the leaves up: each downtree with 1, 2, ... facilities inside"
+    columns = "node", "least cost, by their number", "the one that serves the node"
+    record(title, columns, map(describe, reversed(range(len(nodes)))))
+
+
+@when_recording
+def recursion(
+    labels: Labels, nodes: Indices, tables: Mapping[int, Any], far: int, lengths: int, never: int, costs: int
+) -> None:
+    """`far` and `never` stand for no distance and no cost, on the scales `lengths` and `costs`."""
+
+    def describe(at: int) -> Step:
+        inside, exactly = tables[at].inside, tables[at].exactly[-1]
+        by_distance = {
+            "none" if s == far else number_text(unscaled(s, lengths)): unscaled(cost, costs)
+            for s, cost in zip(inside, exactly)
+            if cost < never
+        }
+        least = _cost(tables[at].at_least[-1, 0], never, costs)
+        return Step((labels[nodes[at]], by_distance, least), items(labels, [nodes[at]]))
+
+    title = "The recursion h(j, t, s), from the leaves up, for no centre outside the downtree"
+    record(title, ("node j", "h, by the distance s to the nearest centre", "H"), map(describe, tables))
+
+
+@when_recording
+def centers(tree: Tree, placed: Points, kind: str, labels: Labels, forcing: Indices) -> None:
+    """The covering greedy lists its centres, and what forced each, in the order of its pass."""
+
+    def describe(place: Any, cause: Hashable) -> Step:
+        ends = [place["from"], place["to"]] if isinstance(place, Mapping) else [place]
+        return Step((cause, place_text(place)), [("node", end) for end in ends])
+
+    title = f"Greedy, from the leaves up: a {kind} that can wait no longer gets a centre, as far up as it may"
+    record(title, (kind, "centre"), map(describe, placed.labelled(tree), labels.take(forcing)))
+
+
+@when_recording
+def bisection(what: str, value: Callable[[int], Fraction]) -> Watch:
+    def describe(tried: int, used: Any, limit: Any) -> Step:
+        exact = value(tried)
+        shown = float(exact) if len(number_text(exact)) > 12 and abs(exact) < 10**300 else exact
+        return Step((shown, used, "yes" if used <= limit else "no"))
+
+    title = f"Bisection on the {what}: each try is one covering problem"
+    return follow(title, (what, "the cover uses", "within the limit"), describe)
+
+
+@when_recording
+def cuts(tree: Tree, facilities: Labels, contested: Indices, below: Mask) -> None:
+    def describe(node: int, chosen: Mask) -> Step:
+        ends = [tree.parent[node], node]
+        return Step(
+            (*tree.nodes.take(ends), several(facilities, np.flatnonzero(chosen))), items(tree.nodes, ends)
+        )
+
+    title = "A minimum cut for each edge that some facility's own flows would cross"
+    record(title, ("edge from", "to", "facilities beyond it"), map(describe, contested, below))
+
+
+@when_recording
+def chains() -> Watch:
+    def describe(z: Fraction, distance: Fraction, span: Fraction, chain: Mapping[str, Any]) -> Step:
+        way = Several((chain["from"], *chain["facilities"], chain["to"]))
+        return Step((z, way, distance, span, distance / span), [("node", way[0]), ("node", way[-1])])
+
+    title = "Newton's method: the chain that z stretches most gives the next z"
+    return follow(title, ("z", "chain", "distance of its ends", "span", "next z"), describe)
+
+
+@when_recording
+def conditions() -> Watch:
+    def describe(value: Fraction, depot: Mapping[str, Any], worst: int, cost: Fraction) -> Step:
+        return Step((value, depot["x"], depot["y"], worst + 1, cost), [("node", worst + 1)])
+
+    title = "The best place for the rows so far; the row that then costs most joins them"
+    return follow(title, ("lower bound", "x", "y", "dearest row", "its cost"), describe)

@@ -1,0 +1,252 @@
+"""The methods: each runs over the knapsacks of an instance and keeps the best subtree."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from treelp.combinatorial.location.tree_facility import greedy
+from treelp.combinatorial.location.tree_facility.exchange import exact_fill
+from treelp.combinatorial.location.tree_facility.knapsack import Choice, Gains, Knapsack
+from treelp.combinatorial.location.tree_facility.left_right import Bounds, Steps, all_pairs, best_path
+from treelp.combinatorial.location.tree_facility.steps import lists
+from treelp.core.errors import InputError
+from treelp.core.exact import exact, number_text
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Outcome
+from treelp.core.problems.tree_facility import TreeFacility
+from treelp.core.trace import recording
+
+
+def too_long(problem: TreeFacility) -> Outcome | None:
+    total = problem.tree.length.total()
+    if not problem.maximize or problem.length <= total:
+        return None
+    reason = (
+        f"no subtree has length {number_text(problem.length)}; the whole tree has {number_text(total)}, "
+        "so ask for that or less"
+    )
+    return Outcome.infeasible(reason, {"total_length": total})
+
+
+class _Search:
+    """The best subtree so far. `sign` turns a maximum into a minimum."""
+
+    def __init__(self, problem: TreeFacility) -> None:
+        self.problem, self.gains, self.sign = problem, Gains(problem), -1 if problem.maximize else 1
+        self._best: Choice | None = None
+
+    @property
+    def best(self) -> Choice:
+        assert self._best is not None
+        return self._best
+
+    def offer(self, choice: Choice) -> None:
+        if self._best is None or self.sign * choice.cost < self.sign * self._best.cost:
+            self._best = choice
+
+    def knapsacks(self) -> Iterator[Knapsack]:
+        return self.gains.knapsacks(
+            lambda part: self.problem.maximize or self._best is None or part.base < self._best.cost
+        )
+
+    def outcome(self, ratio: Fraction | None = None, bound: int | Fraction = 0) -> Outcome:
+        nodes, (cost, chosen, part) = self.problem.tree.nodes, self.best
+        partial = (
+            [
+                {
+                    "from": nodes[part[0]],
+                    "to": nodes[part[1]],
+                    "offset": Fraction(part[2], self.gains.length_scale),
+                }
+            ]
+            if part
+            else []
+        )
+        found = Outcome({"nodes": nodes.take(np.sort(chosen)), "partial": partial}, self.gains.value(cost))
+        if ratio is None:
+            return found
+        bound = self.sign * min(self.sign * cost, max(self.sign * bound, self.sign * cost / ratio))
+        return replace(
+            found, status="feasible", proof="guarantee", ratio=ratio, bound=self.gains.value(bound)
+        )
+
+
+def continuous_greedy(problem: TreeFacility) -> Outcome:
+    """Without a root, the best continuous subtree contains a weighted centroid (Minieka 1985)."""
+    search, tree = _Search(problem), problem.tree
+    search.offer(
+        greedy.continuous(
+            search.gains.whole(int(np.argmin(search.gains.alone)) if problem.root is None else tree.root)
+        )
+    )
+    return search.outcome()
+
+
+def approximation(problem: TreeFacility) -> Outcome:
+    search, bounds = _Search(problem), []
+    for knapsack in search.knapsacks():
+        choice, bound = (greedy.half_approximation if problem.maximize else greedy.two_approximation)(
+            knapsack
+        )
+        search.offer(choice)
+        bounds.append(search.sign * bound)
+    return search.outcome(Fraction(1, 2) if problem.maximize else Fraction(2), search.sign * min(bounds))
+
+
+def greedy_stages(problem: TreeFacility) -> list[tuple[Fraction, Fraction]]:
+    """The length and the cost of the subtree after each selection of the rooted maximising greedy."""
+    gains = Gains(problem)
+    knapsack = gains.whole(problem.tree.root)
+    length, cost, stages = int(knapsack.length.sum()), knapsack.base, []
+    for block in greedy.fitting(knapsack)[0]:
+        length, cost = length - block.length, cost + block.gain
+        stages.append((Fraction(length, gains.length_scale), gains.value(cost)))
+    return stages
+
+
+def _steps(knapsack: Knapsack, maximize: bool) -> Steps:
+    none = 0 * knapsack.length
+    take, skip, cost = (
+        (none, knapsack.below(knapsack.length), -knapsack.loss)
+        if maximize
+        else (knapsack.length, none, knapsack.loss)
+    )
+    skip[0] = knapsack.budget + 1
+    return Steps(knapsack.order.size, take, skip, cost, knapsack.budget)
+
+
+def _variants(knapsack: Knapsack, problem: TreeFacility) -> Iterator[tuple[Steps, int | None]]:
+    """The discrete steps; and for a continuous maximum, the steps with each edge as the partial one."""
+    steps, place = _steps(knapsack, problem.maximize), np.arange(len(knapsack.length))
+    yield steps, None
+    for edge in (
+        np.flatnonzero((knapsack.gain > 0) & (steps.skip_use - knapsack.length < steps.budget)).tolist()
+        if problem.shape != "discrete"
+        else ()
+    ):
+        take, skip, cost = (array.copy() for array in steps[1:4])
+        length, gain = int(knapsack.length[edge]), int(knapsack.gain[edge])
+        take[edge] = skip[(place < edge) & (edge < place + steps.size)] = steps.budget + 1
+        skip[edge], cost[edge] = skip[edge] - length, cost[edge] + gain
+        yield Steps(steps.size, take, skip, cost, steps.budget, length, -(gain // length)), edge
+
+
+def _first_choice(knapsack: Knapsack, problem: TreeFacility) -> tuple[Choice, int]:
+    """A feasible subtree, and a positive lower bound on the optimum unless that is 0."""
+    if problem.maximize:
+        choice = greedy.half_approximation(knapsack)[0]
+        return choice, choice.cost
+    if problem.is_linear:
+        return greedy.two_approximation(knapsack)
+    # Take the edges whose downtrees lose most. Any subtree lacks one that loses as much as the first misfit.
+    ranking = np.argsort(-knapsack.loss, kind="stable")
+    fits = np.cumsum(knapsack.length[ranking]) <= knapsack.budget
+    taken = np.bincount(ranking[fits], minlength=len(fits)) > 0
+    return knapsack.choice(taken), knapsack.base + int(knapsack.loss[ranking[~fits]].max(initial=0))
+
+
+def _run(
+    problem: TreeFacility, improve: Callable[[_Search, Callable[..., bool], Bounds, Knapsack, int], None]
+) -> tuple[_Search, int]:
+    """Returns the search, and the best bound that any subtree could reach."""
+    search, lowest = _Search(problem), []
+    for knapsack in search.knapsacks():
+        first, least = _first_choice(knapsack, problem)
+        search.offer(first)
+        for steps, edge in _variants(knapsack, problem):
+            bounds = Bounds.of(steps)
+            lowest.append(search.sign * knapsack.base + math.ceil(bounds.lowest))
+            if lowest[-1] < search.sign * search.best.cost:
+                improve(
+                    search, partial(_sweep, search, knapsack, steps, edge, bounds), bounds, knapsack, least
+                )
+    return search, search.sign * min(lowest)
+
+
+def _sweep(
+    search: _Search,
+    knapsack: Knapsack,
+    steps: Steps,
+    edge: int | None,
+    bounds: Bounds,
+    cell: int,
+    limit: float = math.inf,
+) -> bool:
+    """Look for a better subtree whose signed cost, beyond the base, is at most `limit`."""
+    cutoff = search.sign * (search.best.cost - knapsack.base) - 1
+    cutoff = cutoff if cutoff <= limit else int(limit)
+    if (found := best_path(steps, bounds, cutoff, cell, lists(knapsack, search.sign, cutoff))) is None:
+        return False
+    taken, part = knapsack.without(found[0]), None if edge is None else (edge, steps.extra - found[1])
+    if edge is not None and found[1] == 0:
+        taken[edge], part = True, None
+    search.offer(knapsack.choice(taken, part))
+    return True
+
+
+def left_right(problem: TreeFacility, *, curve: bool = False) -> Outcome:
+    def improve(
+        search: _Search, sweep: Callable[..., bool], bounds: Bounds, knapsack: Knapsack, _: int
+    ) -> None:
+        if problem.is_linear and not problem.maximize:
+            with recording(False):
+                filled = exact_fill(knapsack)
+            if filled:
+                search.offer(filled)
+                return
+        # A tight cutoff keeps the lists short, and whatever is found under it is optimal.
+        gap = search.sign * (search.best.cost - knapsack.base) - bounds.lowest
+        any(
+            sweep(1, bounds.lowest + gap * share)
+            for share in (1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, math.inf)
+        )
+
+    outcome = _run(problem, improve)[0].outcome()
+    return replace(outcome, details={"curve": _curve(problem)}) if curve else outcome
+
+
+def scheme(problem: TreeFacility, epsilon: Any) -> Outcome:
+    """Cells of epsilon / n times a lower bound. The first choice stands in where rounding empties a list."""
+    epsilon = exact(epsilon, "epsilon")
+    if epsilon <= 0 or (problem.maximize and epsilon >= 1):
+        raise InputError(
+            f"epsilon is {number_text(epsilon)}; give a number above 0, and for a maximum below 1"
+        )
+
+    def improve(
+        search: _Search, sweep: Callable[..., bool], _: Bounds, knapsack: Knapsack, least: int
+    ) -> None:
+        count = len(knapsack.length)
+        if problem.maximize:
+            least = search.best.cost
+        while not problem.maximize and 0 < 4 * least < search.best.cost:  # only without a 2-approximation
+            least *= 1 if sweep(least // count + 1, 4 * least - knapsack.base) else 3
+        sweep(min(int(epsilon * least / count), least) + 1)
+
+    search, bound = _run(problem, improve)
+    return search.outcome(1 + search.sign * epsilon, bound)
+
+
+def _curve(problem: TreeFacility) -> tuple[tuple[Fraction, Fraction], ...]:
+    """Each length at which the optimum changes, with that optimum."""
+    gains, sign = (
+        Gains(replace(problem, length=Fraction(0) if problem.maximize else problem.tree.length.total())),
+        -1 if problem.maximize else 1,
+    )
+    lengths = costs = gains.length[:0]
+    for knapsack in gains.knapsacks(lambda _: True):
+        use, cost = all_pairs(_steps(knapsack, problem.maximize))
+        lengths, costs = (
+            np.append(lengths, use - knapsack.budget * problem.maximize),
+            np.append(costs, cost + sign * knapsack.base),
+        )
+        order = np.argsort(costs, kind="stable")
+        order = order[np.argsort(lengths[order], kind="stable")]
+        kept = order[np.append(True, costs[order][1:] < np.minimum.accumulate(costs[order])[:-1])]
+        lengths, costs = lengths[kept], costs[kept]
+    return tuple(zip(Numbers(sign * lengths, gains.length_scale), Numbers(sign * costs, gains.scale)))[::sign]
