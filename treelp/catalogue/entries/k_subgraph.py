@@ -5,7 +5,7 @@ import numpy as np
 from treelp.catalogue.entries.k_tree import edge_table
 from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.certificates.connected import k_subgraph as checker
-from treelp.combinatorial.brute_force import k_subgraph as exhaustive
+from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_subgraph as algorithms
 from treelp.combinatorial.connected.brute_force import cases
 from treelp.core.arrays import Floats
@@ -60,7 +60,7 @@ ENTRY = Entry(
             lambda problem, _: algorithms.greedy(problem),
             automatic=False,
         ),
-        brute_force(exhaustive.solve, cases),
+        brute_force(exhaustive.k_subgraph, cases),
     ),
     formulations=searching.directed_formulations(
         models.directed, _decode, lambda problem: problem.graph, _solve

@@ -4,7 +4,7 @@ import numpy as np
 
 from treelp.catalogue.pictures import tables as pictures
 from treelp.certificates.subtrees import lot_sizing as checker
-from treelp.combinatorial.brute_force import lot_sizing as exhaustive
+from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import lot_sizing as algorithms
 from treelp.core.outcome import Data
 from treelp.core.problems.lot_sizing import LotSizing
@@ -81,7 +81,7 @@ ENTRY = Entry(
             ),
             automatic=False,
         ),
-        brute_force(exhaustive.solve, exhaustive.cases),
+        brute_force(exhaustive.lot_sizing, exhaustive.setup_cases),
     ),
     formulations=(
         Formulation(

@@ -5,7 +5,7 @@ import numpy as np
 from treelp.catalogue.entries.relinquishment import grid_table, random_floor
 from treelp.catalogue.pictures import tables as pictures
 from treelp.certificates.connected import office_layout as checker
-from treelp.combinatorial.brute_force import grids as exhaustive
+from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import office_layout as algorithms
 from treelp.core.grid import grid_cells
 from treelp.core.labels import Labels

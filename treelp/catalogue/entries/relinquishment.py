@@ -8,7 +8,7 @@ import numpy as np
 from treelp.catalogue import k_tree_search
 from treelp.catalogue.pictures import tables as pictures
 from treelp.certificates.connected import relinquishment as checker
-from treelp.combinatorial.brute_force import grids as exhaustive
+from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_tree, k_tree_methods
 from treelp.core.grid import grid_cells, grid_rows
 from treelp.core.outcome import Data, Outcome

@@ -4,7 +4,7 @@ import numpy as np
 
 from treelp.catalogue.pictures import tables as pictures
 from treelp.certificates.covering import set_cover as checker
-from treelp.combinatorial.brute_force import set_cover as exhaustive
+from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import set_cover as algorithms
 from treelp.combinatorial.covering.standard_form import (
     Cycle,
@@ -148,7 +148,7 @@ ENTRY = Entry(
             in_check=lambda problem: _kolen_steps(problem) <= 10**8,
             floats=True,
         ),
-        brute_force(exhaustive.solve, exhaustive.cases),
+        brute_force(exhaustive.set_cover, exhaustive.column_cases),
     ),
     formulations=(
         Formulation(

@@ -6,7 +6,7 @@ from treelp.catalogue import steiner_search
 from treelp.catalogue.entries.k_tree import edge_table
 from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.certificates.connected import steiner_tree as checker
-from treelp.combinatorial.brute_force import steiner_tree as exhaustive
+from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import steiner_tree as algorithms
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.shapes import random_graph
@@ -58,7 +58,7 @@ ENTRY = Entry(
             in_check=lambda problem: problem.graph.node_count <= 60,
             side="solver",
         ),
-        brute_force(exhaustive.solve, exhaustive.cases),
+        brute_force(exhaustive.steiner_tree, exhaustive.steiner_cases),
     ),
     formulations=directed_formulations(
         models.directed,

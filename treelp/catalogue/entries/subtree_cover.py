@@ -6,7 +6,7 @@ import numpy as np
 
 from treelp.catalogue.pictures import families as pictures
 from treelp.certificates.subtrees import subtree_cover as checker
-from treelp.combinatorial.brute_force import set_cover as exhaustive
+from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import standard_form
 from treelp.combinatorial.subtrees import forks
 from treelp.combinatorial.subtrees import subtree_partition as algorithms
@@ -46,7 +46,7 @@ def _as_set_cover(problem: SubtreeCover) -> SetCover:
 
 
 def _brute_force(problem: SubtreeCover) -> Outcome:
-    found = exhaustive.solve(_as_set_cover(problem))
+    found = exhaustive.set_cover(_as_set_cover(problem))
     return replace(found, solution={"subtrees": found.solution["columns"]}) if found.solution else found
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from treelp.catalogue.pictures import families as pictures
 from treelp.certificates.subtrees import subtree_packing as checker
-from treelp.combinatorial.brute_force import subtree_packing as exhaustive
+from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import subtree_packing as algorithms
 from treelp.core.outcome import Data
 from treelp.core.problems.subtree_packing import SubtreePacking
@@ -108,7 +108,7 @@ ENTRY = Entry(
             _obstacle,
             floats=True,
         ),
-        brute_force(exhaustive.solve, exhaustive.cases),
+        brute_force(exhaustive.subtree_packing, exhaustive.amount_cases),
     ),
     formulations=(
         Formulation(

@@ -11,7 +11,7 @@ from treelp.catalogue import location
 from treelp.catalogue.pictures import location as pictures
 from treelp.certificates.location import tree_facility as checker
 from treelp.certificates.subgraphs import edges_within
-from treelp.combinatorial.brute_force import tree_facility as exhaustive
+from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location.tree_facility import methods
 from treelp.core.errors import InputError, counted
 from treelp.core.exact import number_text
@@ -209,7 +209,7 @@ ENTRY = Entry(
             _only(lambda problem: problem.shape == "discrete" and problem.maximize, "discrete maxima"),
             automatic=False,
         ),
-        brute_force(exhaustive.solve, exhaustive.cases),
+        brute_force(exhaustive.tree_facility, exhaustive.subtree_cases),
     ),
     formulations=(
         Formulation(

@@ -1,12 +1,14 @@
-"""Stable sets and clique covers by trying every set of nodes."""
+"""Exhaustive search for tiny instances, straight from the definitions."""
 
 from fractions import Fraction
+from itertools import compress
 from math import inf
 
 from treelp.combinatorial.brute_force import combinations, product
 from treelp.core.graph import Graph
 from treelp.core.outcome import Outcome
 from treelp.core.problems.chordal import CliqueCover, StableSet
+from treelp.core.problems.set_cover import SetCover
 
 
 def _sets(graph: Graph, *, adjacent: bool) -> list[tuple[int, ...]]:
@@ -70,3 +72,18 @@ def clique_cover(problem: CliqueCover) -> Outcome:
             ]
         }
     )
+
+
+def column_cases(problem: SetCover) -> float:
+    return 2 ** min(len(problem.matrix.columns), 64)
+
+
+def set_cover(problem: SetCover) -> Outcome:
+    matrix, cost = problem.matrix, problem.cost.scaled.tolist()
+    rows = [matrix.row(row).tolist() for row in range(len(matrix.rows))]
+    choices = product((False, True), repeat=len(cost))
+    covers = (chosen for chosen in choices if all(any(chosen[column] for column in row) for row in rows))
+    best = min(covers, key=lambda chosen: sum(compress(cost, chosen)), default=None)
+    if best is None:
+        return Outcome.infeasible("no set of columns covers every row")
+    return Outcome({"columns": tuple(compress(matrix.columns, best))})

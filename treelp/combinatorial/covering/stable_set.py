@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from treelp.combinatorial.covering import steps
 from treelp.combinatorial.covering.chordal import Elimination, recognise
-from treelp.combinatorial.subtrees import steps, subtree_packing
+from treelp.combinatorial.subtrees import subtree_packing
 from treelp.core.arrays import Indices
 from treelp.core.errors import listing
 from treelp.core.graph import Graph

@@ -1,5 +1,7 @@
 """Steps on a matrix in standard form."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from treelp.combinatorial.cells import items, place_text, several, unscaled
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.labels import Labels
 from treelp.core.points import Points
-from treelp.core.trace import Step, Watch, follow, when_recording
+from treelp.core.trace import Step, Watch, follow, record, when_recording
 from treelp.core.tree import Tree
 
 # Up to here every column's cost is shown after every step, as in Kolen's Figure 2.1.5.
@@ -61,3 +63,36 @@ def filling(tree: Tree, clients: Indices, sites: Points, order: Indices) -> Watc
 
     title = "Greedy on the standard form: each client fills up from its last site"
     return follow(title, ("client", "centres lacking", "site", "centres added"), describe)
+
+
+@when_recording
+def elimination(labels: Labels, cliques: Sequence[tuple[Indices, Fraction]], chosen: Mask) -> None:
+    title = "Along the elimination order: a node covers the rest of its weight by its clique of later nodes"
+    _cliques(title, labels, cliques)
+    steps = (
+        Step((labels[node], "yes" if chosen[node] else "no"), items(labels, [node] * int(chosen[node])))
+        for node in (clique[0] for clique, _ in reversed(cliques))
+    )
+    record("Backwards: such a node is stable unless its clique has a stable node", ("node", "stable"), steps)
+
+
+@when_recording
+def clique_tree(labels: Labels, cliques: Sequence[Indices], tree: Tree, dual: Mapping[int, Fraction]) -> None:
+    steps = (
+        Step((several(labels, np.sort(cliques[at])), dual.get(at, Fraction(0))), items(labels, cliques[at]))
+        for at in tree.order[::-1].tolist()
+    )
+    record("Dual greedy of subtree packing, up the clique tree", ("clique", "y"), steps)
+
+
+@when_recording
+def partition(labels: Labels, cliques: Sequence[Indices], taken: Sequence[Fraction]) -> None:
+    _cliques("A node that only one clique has left fixes that clique's amount", labels, zip(cliques, taken))
+
+
+def _cliques(title: str, labels: Labels, cliques: Iterable[tuple[Indices, Fraction]]) -> None:
+    steps = (
+        Step((labels[clique[0]], several(labels, np.sort(clique)), amount), items(labels, clique))
+        for clique, amount in cliques
+    )
+    record(title, ("node", "clique", "amount"), steps)

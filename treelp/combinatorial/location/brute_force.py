@@ -1,4 +1,4 @@
-"""The location problems by trying every set of sites, with distances from Floyd and Warshall."""
+"""Exhaustive search for tiny instances, straight from the definitions."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -7,12 +7,15 @@ from math import comb, inf
 from typing import Any
 
 from treelp.combinatorial.brute_force import combinations, product
-from treelp.core.outcome import Outcome
+from treelp.combinatorial.subtrees.brute_force import connected_sets
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Data, Outcome
 from treelp.core.points import Points
 from treelp.core.problems.center_cover import CenterCover
 from treelp.core.problems.p_center import PCenter
 from treelp.core.problems.p_median import PMedian
 from treelp.core.problems.plant_location import PlantLocation
+from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.tree import Tree
 
 Point = tuple[int, Any]  # a node, and a height above it
@@ -214,3 +217,43 @@ def _evenly_spaced(problem: PCenter, metric: Metric) -> Iterator[Sequence[Point]
             if (parent := int(tree.parent[node])) >= 0:
                 farthest[parent] = max(farthest[parent], behind + tree.length[node])
         yield chosen
+
+
+def subtree_cases(problem: TreeFacility) -> float:
+    return 2 ** min(problem.tree.node_count, 64) * 20
+
+
+def tree_facility(problem: TreeFacility) -> Outcome:
+    metric = Metric(problem.tree)
+    options = [
+        (
+            problem.costs_at(Numbers.of(metric.nearest(node, points) for node in metric.nodes)).total(),
+            solution,
+        )
+        for points, solution in _subtrees(problem, metric)
+    ]
+    if not options:
+        return Outcome.infeasible("no subtree is that long")
+    value, best = (max if problem.maximize else min)(options, key=lambda option: option[0])
+    return Outcome(best, value)
+
+
+def _subtrees(problem: TreeFacility, metric: Metric) -> Iterator[tuple[list[Point], Data]]:
+    labels = problem.tree.nodes
+    for nodes in connected_sets(problem.tree, metric.nodes):
+        if problem.root is not None and problem.tree.root not in nodes:
+            continue
+        points: list[tuple[int, Any]] = [(node, 0) for node in nodes]
+        left = problem.length - sum(
+            length for node, parent, length in metric.edges if node in nodes and parent in nodes
+        )
+        if left <= 0 if problem.maximize else left >= 0:
+            yield points, {"nodes": labels.take(nodes), "partial": ()}
+        for node, parent, length in metric.edges if problem.shape != "discrete" else ():
+            if (node in nodes) != (parent in nodes) and 0 < left < length:
+                start, end = labels.take((node, parent) if node in nodes else (parent, node))
+                part = {"from": start, "to": end, "offset": left}
+                yield (
+                    [*points, (node, left if node in nodes else length - left)],
+                    {"nodes": labels.take(nodes), "partial": [part]},
+                )

@@ -12,7 +12,7 @@ from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.exact import number_text
 from treelp.core.labels import Labels
 from treelp.core.points import Points
-from treelp.core.trace import Several, Step, Watch, follow, record, when_recording
+from treelp.core.trace import Step, Watch, follow, record, when_recording
 from treelp.core.tree import Tree
 
 
@@ -121,34 +121,3 @@ def bisection(what: str, value: Callable[[int], Fraction]) -> Watch:
 
     title = f"Bisection on the {what}: each try is one covering problem"
     return follow(title, (what, "the cover uses", "within the limit"), describe)
-
-
-@when_recording
-def cuts(tree: Tree, facilities: Labels, contested: Indices, below: Mask) -> None:
-    def describe(node: int, chosen: Mask) -> Step:
-        ends = [tree.parent[node], node]
-        return Step(
-            (*tree.nodes.take(ends), several(facilities, np.flatnonzero(chosen))), items(tree.nodes, ends)
-        )
-
-    title = "A minimum cut for each edge that some facility's own flows would cross"
-    record(title, ("edge from", "to", "facilities beyond it"), map(describe, contested, below))
-
-
-@when_recording
-def chains() -> Watch:
-    def describe(z: Fraction, distance: Fraction, span: Fraction, chain: Mapping[str, Any]) -> Step:
-        way = Several((chain["from"], *chain["facilities"], chain["to"]))
-        return Step((z, way, distance, span, distance / span), [("node", way[0]), ("node", way[-1])])
-
-    title = "Newton's method: the chain that z stretches most gives the next z"
-    return follow(title, ("z", "chain", "distance of its ends", "span", "next z"), describe)
-
-
-@when_recording
-def conditions() -> Watch:
-    def describe(value: Fraction, depot: Mapping[str, Any], worst: int, cost: Fraction) -> Step:
-        return Step((value, depot["x"], depot["y"], worst + 1, cost), [("node", worst + 1)])
-
-    title = "The best place for the rows so far; the row that then costs most joins them"
-    return follow(title, ("lower bound", "x", "y", "dearest row", "its cost"), describe)

@@ -1,4 +1,4 @@
-"""One facility in the plane, by trying every corner of the linear pieces."""
+"""Exhaustive search for tiny instances, straight from the definitions."""
 
 from fractions import Fraction
 from math import comb

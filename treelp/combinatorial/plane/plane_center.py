@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treelp.combinatorial.location import steps
+from treelp.combinatorial.plane import steps
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.plane import PlaneCenter, PlaneRoundTrip

@@ -1,4 +1,4 @@
-"""Communicating facilities and round trips by trying every combination of candidate points."""
+"""Exhaustive search for tiny instances, straight from the definitions."""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from treelp.combinatorial.ancestors import Ancestors
-from treelp.combinatorial.location import steps
+from treelp.combinatorial.several import steps
 from treelp.core.arrays import Floats, Indices
 from treelp.core.exact import number_text
 from treelp.core.numbers import Numbers

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from treelp.combinatorial.location import steps
+from treelp.combinatorial.several import steps
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.flow import QUEUE, arcs_into, pull
 from treelp.core.kernels import kernel, run

@@ -1,5 +1,6 @@
-"""Rooted packing, partition and cover by trying every choice of subtrees."""
+"""Exhaustive search for tiny instances, straight from the definitions."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
@@ -9,8 +10,10 @@ from typing import Any
 
 from treelp.combinatorial.brute_force import combinations, product
 from treelp.core.outcome import Outcome
+from treelp.core.problems.lot_sizing import LotSizing
 from treelp.core.problems.rooted_packing import RootedPacking
 from treelp.core.problems.subtree_cover import SubtreePartition
+from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.tree import Tree
 
 
@@ -95,3 +98,55 @@ def partition(problem: SubtreePartition) -> Outcome:
     return Outcome(
         {"pieces": [{"subtree": members.rows[at], "nodes": tree.nodes.take(piece)} for _, at, piece in best]}
     )
+
+
+def _amounts(problem: SubtreePacking) -> list[range]:
+    members, capacity = problem.subtrees.members, problem.capacity.scaled
+    return [range(int(capacity[members.row(subtree)].min()) + 1) for subtree in range(len(members.rows))]
+
+
+def amount_cases(problem: SubtreePacking) -> float:
+    return inf if len(problem.subtrees) > 100 else prod(amounts.stop for amounts in _amounts(problem))
+
+
+def subtree_packing(problem: SubtreePacking) -> Outcome:
+    members = [problem.subtrees.members.row(subtree).tolist() for subtree in range(len(problem.subtrees))]
+    capacity, weight = problem.capacity.scaled.tolist(), problem.weight.scaled.tolist()
+
+    def fits(amounts: tuple[int, ...]) -> bool:
+        load: Counter[int] = Counter()
+        for amount, nodes in zip(amounts, members):
+            load.update(dict.fromkeys(nodes, amount))
+        return all(total <= capacity[node] for node, total in load.items())
+
+    best = max(filter(fits, product(*_amounts(problem))), key=lambda x: sum(a * w for a, w in zip(x, weight)))
+    unit = Fraction(1, problem.capacity.scale)
+    return Outcome({"subtrees": {name: x * unit for name, x in zip(problem.subtrees.names, best) if x}})
+
+
+def setup_cases(problem: LotSizing) -> float:
+    return 2 ** min(len(problem.demand), 64) * 20
+
+
+def lot_sizing(problem: LotSizing) -> Outcome:
+    demand, periods = list(problem.after_stock[0]), range(len(problem.demand))
+
+    def rate(made: int, needed: int) -> Any:
+        if made <= needed:
+            return problem.unit[made] + sum(problem.holding[made:needed])
+        return inf if problem.backlog is None else problem.unit[made] + sum(problem.backlog[needed:made])
+
+    rates, plans = [[rate(made, needed) for made in periods] for needed in periods], []
+    for setups in product((False, True), repeat=len(demand)):
+        sources = {
+            v: min(((rates[v][u], u) for u in compress(periods, setups)), default=(inf, 0))
+            for v in periods
+            if demand[v]
+        }
+        plans.append(
+            (sum(compress(problem.setup, setups)) + sum(demand[v] * sources[v][0] for v in sources), sources)
+        )
+    production: dict[int, Fraction] = {}
+    for needed, (_, made) in min(plans, key=lambda plan: plan[0])[1].items():
+        production[made + 1] = production.get(made + 1, 0) + demand[needed]
+    return Outcome({"production": production})

@@ -1,13 +1,10 @@
 """Steps of the methods that pack or partition subtrees, and of those on chordal graphs and on periods."""
 
-from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
-from treelp.combinatorial.cells import items, several, unscaled
-from treelp.core.arrays import Indices, Mask, Values
+from treelp.combinatorial.cells import items, unscaled
+from treelp.core.arrays import Indices, Values
 from treelp.core.labels import Labels
 from treelp.core.outcome import Outcome
 from treelp.core.problems.subtree_cover import SubtreePartition
@@ -86,36 +83,3 @@ def lots(periods: Labels, scale: int, stock_cost: Fraction) -> Watch:
 
     title = "Dynamic program: the cheapest plan for the demand up to each period"
     return follow(title, ("period", "last lot made in", "serving from", "cost"), describe)
-
-
-@when_recording
-def elimination(labels: Labels, cliques: Sequence[tuple[Indices, Fraction]], chosen: Mask) -> None:
-    title = "Along the elimination order: a node covers the rest of its weight by its clique of later nodes"
-    _cliques(title, labels, cliques)
-    steps = (
-        Step((labels[node], "yes" if chosen[node] else "no"), items(labels, [node] * int(chosen[node])))
-        for node in (clique[0] for clique, _ in reversed(cliques))
-    )
-    record("Backwards: such a node is stable unless its clique has a stable node", ("node", "stable"), steps)
-
-
-@when_recording
-def clique_tree(labels: Labels, cliques: Sequence[Indices], tree: Tree, dual: Mapping[int, Fraction]) -> None:
-    steps = (
-        Step((several(labels, np.sort(cliques[at])), dual.get(at, Fraction(0))), items(labels, cliques[at]))
-        for at in tree.order[::-1].tolist()
-    )
-    record("Dual greedy of subtree packing, up the clique tree", ("clique", "y"), steps)
-
-
-@when_recording
-def partition(labels: Labels, cliques: Sequence[Indices], taken: Sequence[Fraction]) -> None:
-    _cliques("A node that only one clique has left fixes that clique's amount", labels, zip(cliques, taken))
-
-
-def _cliques(title: str, labels: Labels, cliques: Iterable[tuple[Indices, Fraction]]) -> None:
-    steps = (
-        Step((labels[clique[0]], several(labels, np.sort(clique)), amount), items(labels, clique))
-        for clique, amount in cliques
-    )
-    record(title, ("node", "clique", "amount"), steps)

@@ -1,4 +1,4 @@
-"""Exhaustive search for tiny instances, written straight from each definition."""
+"""The loops of exhaustive search, which each family writes straight from its problems' definitions."""
 
 import itertools
 from collections.abc import Iterable, Iterator

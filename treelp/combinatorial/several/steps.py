@@ -1,0 +1,35 @@
+"""The steps of the algorithms for communicating facilities, as tables."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from treelp.combinatorial.cells import items, several
+from treelp.core.arrays import Indices, Mask
+from treelp.core.labels import Labels
+from treelp.core.trace import Several, Step, Watch, follow, record, when_recording
+from treelp.core.tree import Tree
+
+
+@when_recording
+def cuts(tree: Tree, facilities: Labels, contested: Indices, below: Mask) -> None:
+    def describe(node: int, chosen: Mask) -> Step:
+        ends = [tree.parent[node], node]
+        return Step(
+            (*tree.nodes.take(ends), several(facilities, np.flatnonzero(chosen))), items(tree.nodes, ends)
+        )
+
+    title = "A minimum cut for each edge that some facility's own flows would cross"
+    record(title, ("edge from", "to", "facilities beyond it"), map(describe, contested, below))
+
+
+@when_recording
+def chains() -> Watch:
+    def describe(z: Fraction, distance: Fraction, span: Fraction, chain: Mapping[str, Any]) -> Step:
+        way = Several((chain["from"], *chain["facilities"], chain["to"]))
+        return Step((z, way, distance, span, distance / span), [("node", way[0]), ("node", way[-1])])
+
+    title = "Newton's method: the chain that z stretches most gives the next z"
+    return follow(title, ("z", "chain", "distance of its ends", "span", "next z"), describe)
