@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import treelp as tl
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 
 DATA = Path(os.environ.get("TREELP_DATA", Path(__file__).parents[2] / "shared" / "data"))
 

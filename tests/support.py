@@ -5,7 +5,7 @@ import json
 import pytest
 
 import treelp as tl
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 from treelp.engine.registry import entry_of
 
 

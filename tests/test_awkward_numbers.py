@@ -11,8 +11,8 @@ import pytest
 import treelp as tl
 from tests.support import assert_same_in_mode
 from treelp.combinatorial import bisection
-from treelp.core.choices import Plan
-from treelp.core.shapes import random_graph, random_tree
+from treelp.core.generating.choices import Plan
+from treelp.core.generating.shapes import random_graph, random_tree
 from treelp.engine.registry import entry_of
 from treelp.lab.cases import Cases
 

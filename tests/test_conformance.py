@@ -8,7 +8,7 @@ import pytest
 
 import treelp as tl
 from tests.support import assert_cross_checks, assert_same_in_mode
-from treelp.core.shapes import SHAPES
+from treelp.core.generating.shapes import SHAPES
 from treelp.engine.registry import entry_named
 
 pytestmark = pytest.mark.parametrize("name", tl.problems())

@@ -10,7 +10,7 @@ import pytest
 import treelp as tl
 from tests.labels import INSTANCES
 from treelp.core import trace
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 from treelp.engine.registry import entry_named, entry_of
 
 # Enumerations, formulas, searches at random, and a reduction that is many searches.

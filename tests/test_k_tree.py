@@ -15,7 +15,7 @@ from tests import strategies
 from tests.support import assert_cross_checks, assert_rejected
 from treelp.combinatorial.connected import k_tree_heuristics
 from treelp.combinatorial.connected.k_tree_reductions import without_long_edges
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 
 STRONG = ["directed-cut", "subtour", "multi-flow"]
 

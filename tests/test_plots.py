@@ -14,7 +14,7 @@ import pytest
 
 import treelp as tl
 from tests.labels import AWKWARD, INSTANCES
-from treelp.core.shapes import SHAPES, random_tree
+from treelp.core.generating.shapes import SHAPES, random_tree
 from treelp.core.tree import Tree
 from treelp.engine import solve as solving
 from treelp.engine.illustrating import sheet_of

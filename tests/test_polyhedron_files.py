@@ -17,8 +17,8 @@ from tests.strategies import lists_of
 from treelp import polytope
 from treelp.core.expressions import parse_relation, relation_text
 from treelp.core.polyhedra import Generators, Inequalities, negated, primitive, product
-from treelp.formats import cdd, porta
-from treelp.formats.polyhedron_files import polyhedron_in, read_polyhedron
+from treelp.formats.polyhedra import cdd, porta
+from treelp.formats.polyhedra.files import polyhedron_in, read_polyhedron
 from treelp.formats.text import TextFile
 from treelp.lab.polyhedra.names import Names
 

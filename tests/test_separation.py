@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import treelp as tl
 from tests import strategies
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 from treelp.core.numbers import Numbers
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Costs, safe_bound

@@ -13,7 +13,7 @@ from treelp.certificates.covering.total_balance import check_cycle, check_standa
 from treelp.combinatorial.covering import standard_form
 from treelp.combinatorial.covering.doubly_lexical import doubly_lexical_order
 from treelp.combinatorial.covering.standard_form import Cycle, kolen_order, labelled, recognise
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 from treelp.core.matrix import BinaryMatrix
 
 

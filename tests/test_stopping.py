@@ -14,7 +14,7 @@ import pytest
 
 import treelp as tl
 from treelp.core import stopping
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 from treelp.core.settings import Deadline, Settings
 from treelp.core.stopping import AbandonedError, best_in_time, checkpoint, stoppable
 from treelp.engine import confirm as confirming

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from treelp.core import kernels
-from treelp.core.kernels import WIDTHS, kernel, kernel_mode, run
+from treelp.core.kernels import running as kernels
+from treelp.core.kernels.running import WIDTHS, kernel, kernel_mode, run
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Deadline
 from treelp.core.stopping import stoppable

@@ -5,8 +5,8 @@ from typing import Any
 
 from hypothesis import strategies
 
-from treelp.core.choices import Choices, Plan
 from treelp.core.exact import whole
+from treelp.core.generating.choices import Choices, Plan
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
 from treelp.lab.cases import DEFAULT_SIZE, Cases

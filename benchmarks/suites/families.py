@@ -7,7 +7,7 @@ import networkx as nx
 import treelp as tl
 from benchmarks.harness import against, duration, isolated, table, timed, warm_solve, within
 from benchmarks.suites.packing_and_covering import highs_seconds, instance
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 
 LIMIT = 30.0
 

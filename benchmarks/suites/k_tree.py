@@ -10,7 +10,7 @@ import numpy as np
 import treelp as tl
 from benchmarks.harness import DATA, duration, has_data, isolated, ratio, table, timed, warm_solve
 from benchmarks.scip_k_tree import solve_by_scip
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 
 LIMIT = 60.0
 PEER_LIMIT = 20.0

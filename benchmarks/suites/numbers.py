@@ -9,7 +9,7 @@ import numpy as np
 
 import treelp as tl
 from benchmarks.harness import DATA, duration, has_data, isolated, ratio, table, timed, warm_solve
-from treelp.core.shapes import random_balls, random_graph, random_subtrees, random_tree
+from treelp.core.generating.shapes import random_balls, random_graph, random_subtrees, random_tree
 
 
 class Draw:

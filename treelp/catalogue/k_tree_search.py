@@ -12,7 +12,7 @@ from treelp.combinatorial.connected.k_tree_methods import first_tree, keep_tree
 from treelp.combinatorial.connected.k_tree_reductions import without_long_edges
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
-from treelp.core.kernels import expect
+from treelp.core.kernels.running import expect
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings

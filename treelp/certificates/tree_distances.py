@@ -10,7 +10,7 @@ import numpy as np
 
 from treelp.core.arrays import Indices, Values
 from treelp.core.errors import VerificationError
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.tree import Tree
 

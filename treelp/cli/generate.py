@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from treelp.core.files import require_writable
-from treelp.core.shapes import SHAPES
+from treelp.core.generating.shapes import SHAPES
 from treelp.engine import instances
 from treelp.formats.saving import json_text, save
 from treelp.formats.stored import instance_json

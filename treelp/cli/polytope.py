@@ -23,7 +23,7 @@ from treelp.cli.validate import Seed, Trials, Variants
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.files import require_output
 from treelp.engine.registry import problems
-from treelp.formats.polyhedron_files import GENERATOR_WRITERS, INEQUALITY_WRITERS
+from treelp.formats.polyhedra.files import GENERATOR_WRITERS, INEQUALITY_WRITERS
 from treelp.formats.saving import json_text, save, save_json
 from treelp.lab.polyhedra import gaps
 from treelp.lab.polyhedra.answers import Answer

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices, Values
-from treelp.core.kernels import inner_kernel, kernel
+from treelp.core.kernels.running import inner_kernel, kernel
 
 
 @kernel

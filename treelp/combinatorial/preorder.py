@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treelp.core.arrays import Indices, Mask, Values, inverse_of
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.tree import Tree
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from treelp.core.arrays import Indices
 from treelp.core.graph import Graph
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 
 
 def kruskal(graph: Graph, edge_order: Indices) -> Indices:

@@ -11,7 +11,7 @@ import numpy as np
 from treelp.core.arrays import Indices, first_true, frozen, owners_of, starts_of
 from treelp.core.errors import Culprit, InputError
 from treelp.core.frames import is_frame
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.limits import LARGEST_SIZE
 

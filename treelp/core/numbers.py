@@ -13,7 +13,7 @@ import numpy as np
 from treelp.core.arrays import Floats, Mask, Values, first_true, frozen
 from treelp.core.errors import Culprit, InputError, LimitError
 from treelp.core.exact import number_text, ratio_of
-from treelp.core.kernels import current_mode
+from treelp.core.kernels.running import current_mode
 from treelp.core.limits import MOST_SCALING_BYTES
 
 # Half the range of int64: the sum or difference of two values within it still fits.

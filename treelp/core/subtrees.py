@@ -8,7 +8,7 @@ import numpy as np
 
 from treelp.core.arrays import Indices, first_true, frozen
 from treelp.core.errors import Culprit, InputError
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.tree import Tree

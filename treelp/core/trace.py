@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from treelp.core.data import json_ready
 from treelp.core.exact import number_text
-from treelp.core.kernels import kernel_mode, run
+from treelp.core.kernels.running import kernel_mode, run
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")

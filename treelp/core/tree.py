@@ -10,7 +10,7 @@ import numpy as np
 from treelp.core.arrays import Indices, Mask, Values, first_true, frozen, group_by, inverse_of
 from treelp.core.errors import Culprit, InputError, counted, listing
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import whole
+from treelp.core.generating.shapes import SHAPES
 from treelp.core.problem import Problem
-from treelp.core.shapes import SHAPES
 from treelp.engine.registry import entry_named, problems
 
 LARGEST_SIZE = 10**7

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from treelp.core.errors import InputError, VerificationError, unknown_choice, within_floats
-from treelp.core.kernels import kernel_mode
+from treelp.core.kernels.running import kernel_mode
 from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Result

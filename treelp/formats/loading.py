@@ -11,7 +11,7 @@ from treelp.engine.entry import Entry
 from treelp.engine.registry import entry_named
 from treelp.formats.contents import Locator, located
 from treelp.formats.json_objects import json_object
-from treelp.formats.node_link import is_node_link
+from treelp.formats.networks.node_link import is_node_link
 from treelp.formats.readers import is_json
 from treelp.formats.reading import READING_OPTIONS, Reading
 from treelp.formats.source import FileSource

@@ -6,15 +6,16 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from treelp.core.errors import unknown_choice
-from treelp.formats import dimacs, sparse
 from treelp.formats.contents import Contents
-from treelp.formats.decompositions import read_td
-from treelp.formats.graphml import read_graphml
-from treelp.formats.matrices import read_matrix_table, read_orlib
-from treelp.formats.networks import read_edge_table, read_kctlib, read_tuwien
-from treelp.formats.newick import read_newick
-from treelp.formats.node_link import read_node_link
-from treelp.formats.steinlib import read_stp
+from treelp.formats.matrices import sparse
+from treelp.formats.matrices.dense import read_matrix_table, read_orlib
+from treelp.formats.networks import dimacs
+from treelp.formats.networks.decompositions import read_td
+from treelp.formats.networks.edges import read_edge_table, read_kctlib, read_tuwien
+from treelp.formats.networks.graphml import read_graphml
+from treelp.formats.networks.newick import read_newick
+from treelp.formats.networks.node_link import read_node_link
+from treelp.formats.networks.steinlib import read_stp
 from treelp.formats.text import TextFile
 from treelp.formats.tokens import is_integer_in
 

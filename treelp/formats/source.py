@@ -16,13 +16,13 @@ from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
 from treelp.engine.entry import Entry, Option
-from treelp.formats.attributed import in_order
-from treelp.formats.columns import SUBTREES, Wanted, place_of_column
 from treelp.formats.contents import Contents, Locator, located
-from treelp.formats.duplicates import without_duplicates
-from treelp.formats.grids import read_grid
+from treelp.formats.networks.attributed import in_order
+from treelp.formats.networks.duplicates import without_duplicates
 from treelp.formats.readers import Holds, read_contents
-from treelp.formats.table import Table, has_header, read_list, read_table
+from treelp.formats.tables.columns import SUBTREES, Wanted, place_of_column
+from treelp.formats.tables.grids import read_grid
+from treelp.formats.tables.table import Table, has_header, read_list, read_table
 from treelp.formats.text import TextFile, log, names_a_file
 
 # Columns of numbers that no problem reads: positions for pictures, and the index of a data frame.

@@ -5,14 +5,14 @@ from typing import Any
 
 from treelp.core.errors import unknown_choice
 from treelp.engine.registry import entry_named
-from treelp.formats.columns import EDGES
-from treelp.formats.grids import is_word
-from treelp.formats.layouts import bare_layouts, headed_layouts
 from treelp.formats.loading import holds_instance, load
 from treelp.formats.readers import FORMAT_NAMES, FORMATS, TABLE, detected
 from treelp.formats.reading import Reading
-from treelp.formats.rows import rows_of
 from treelp.formats.stored import read_json
+from treelp.formats.tables.columns import EDGES
+from treelp.formats.tables.grids import is_word
+from treelp.formats.tables.layouts import bare_layouts, headed_layouts
+from treelp.formats.tables.rows import rows_of
 from treelp.formats.text import TextFile
 
 

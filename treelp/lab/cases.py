@@ -10,9 +10,9 @@ from random import Random
 from typing import Any, NamedTuple
 
 from treelp.catalogue.recipes import recipe_for
-from treelp.core.choices import LARGEST_CHOICE, LARGEST_NUMBER, Choices, Plan, Tape
 from treelp.core.errors import InputError
 from treelp.core.exact import whole
+from treelp.core.generating.choices import LARGEST_CHOICE, LARGEST_NUMBER, Choices, Plan, Tape
 from treelp.core.problem import Problem
 
 DEFAULT_SIZE = 10

@@ -9,8 +9,8 @@ duplicates of solutions, integral or fractional: the LP's value stays that of th
 import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask, group_by
-from treelp.core.flow import arcs_into
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.flow import arcs_into
+from treelp.core.kernels.running import kernel, run
 from treelp.core.tree import Tree
 from treelp.models.connected.arborescence import Arborescence
 from treelp.search.cut_loop import LEAST_VIOLATION, CutModel

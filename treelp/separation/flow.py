@@ -3,8 +3,8 @@
 import numpy as np
 
 from treelp.core.arrays import Floats, Indices
-from treelp.core.flow import QUEUE, pull
-from treelp.core.kernels import kernel
+from treelp.core.kernels.flow import QUEUE, pull
+from treelp.core.kernels.running import kernel
 from treelp.core.stopping import stopping
 
 # LP values become whole capacities in units of 1 / UNIT; floats can give a wrong partition.

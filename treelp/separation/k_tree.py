@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask, owners_of, starts_of
-from treelp.core.flow import arcs_into
-from treelp.core.kernels import run
+from treelp.core.kernels.flow import arcs_into
+from treelp.core.kernels.running import run
 from treelp.core.problems.k_tree import KTree
 from treelp.core.tree import Tree
 from treelp.models.connected import k_tree as models

@@ -13,9 +13,9 @@ import numpy as np
 from treelp.core.arrays import Indices, Values, first_true
 from treelp.core.errors import InputError
 from treelp.core.exact import exact, number_text
-from treelp.core.flow import QUEUE, arcs_into, pull
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.flow import QUEUE, arcs_into, pull
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.stopping import stopping

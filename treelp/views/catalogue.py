@@ -5,7 +5,7 @@ from typing import Any
 from rich.console import Console
 
 from treelp.catalogue.recipes import recipe_for
-from treelp.core.choices import COMMON_VARIANTS
+from treelp.core.generating.choices import COMMON_VARIANTS
 from treelp.engine.entry import Entry
 from treelp.engine.solve import ILP
 from treelp.views.terminal import grid, say, sentence

@@ -8,7 +8,7 @@ import numpy as np
 from treelp.core.arrays import Floats, first_true
 from treelp.core.errors import InputError
 from treelp.core.graph import Graph
-from treelp.formats.table import has_header, read_table
+from treelp.formats.tables.table import has_header, read_table
 from treelp.formats.text import TextFile
 
 _COLUMNS = ("node", "x", "y")

@@ -10,8 +10,8 @@ from treelp.certificates.location import center_cover as checker
 from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location import center_cover as algorithms
 from treelp.combinatorial.location import center_cover_tamir as tamir
+from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.center_cover import CenterCover
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force, node_column
 from treelp.engine.source import Source
 from treelp.models.location import center_cover as model

@@ -9,10 +9,10 @@ from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_subgraph as algorithms
 from treelp.combinatorial.connected.brute_force import cases
 from treelp.core.arrays import Floats
+from treelp.core.generating.shapes import random_graph
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.settings import Settings
-from treelp.core.shapes import random_graph
 from treelp.engine import searching
 from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
 from treelp.linear.solution import ModelSolution

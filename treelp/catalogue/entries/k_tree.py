@@ -10,10 +10,10 @@ from treelp.certificates.connected import k_tree as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_tree as forests
 from treelp.combinatorial.connected import k_tree_methods as heuristics
+from treelp.core.generating.shapes import random_graph
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings
-from treelp.core.shapes import random_graph
 from treelp.engine.entry import (
     NODES,
     Checker,

@@ -5,8 +5,8 @@ from treelp.catalogue.pictures import location as pictures
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.several import brute_force as exhaustive
 from treelp.combinatorial.several import mutual_center as algorithms
+from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.mutual import MutualCenter
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
 from treelp.models.several import mutual as model

@@ -5,8 +5,8 @@ from treelp.catalogue.pictures import location as pictures
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.several import brute_force as exhaustive
 from treelp.combinatorial.several import mutual_median as algorithms
+from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.mutual import MutualMedian
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Theory, brute_force
 from treelp.models.several import mutual as model
 

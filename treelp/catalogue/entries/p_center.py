@@ -11,8 +11,8 @@ from treelp.certificates.location import p_center as checker
 from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location import p_center as algorithms
 from treelp.core.errors import InputError
+from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.p_center import PCenter
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
 from treelp.models.location import assignment

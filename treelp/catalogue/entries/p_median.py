@@ -7,8 +7,8 @@ from treelp.catalogue.pictures import location as pictures
 from treelp.certificates.location import p_median as checker
 from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location import p_median as algorithms
+from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.p_median import PMedian
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
 from treelp.models.location import assignment

@@ -10,8 +10,8 @@ from treelp.certificates.location import plant_location as checker
 from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location import plant_location as algorithms
 from treelp.combinatorial.location import plant_location_kolen as kolen
+from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.plant_location import PlantLocation
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force
 from treelp.engine.source import Source
 from treelp.models.location import assignment

@@ -7,8 +7,8 @@ from treelp.certificates.subtrees import rooted_packing as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import rooted_packing as algorithms
 from treelp.combinatorial.subtrees.subtree_packing import capacity_drop
+from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.rooted_packing import MOST_NODES, RootedPacking
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import (
     NODES,
     ROOT,

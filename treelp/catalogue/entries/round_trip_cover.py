@@ -10,9 +10,9 @@ from treelp.certificates.several import round_trip as checker
 from treelp.combinatorial.ancestors import Ancestors
 from treelp.combinatorial.several import brute_force as exhaustive
 from treelp.combinatorial.several import round_trip as algorithms
+from treelp.core.generating.shapes import random_tree
 from treelp.core.numbers import Numbers
 from treelp.core.problems.round_trip import RoundTripCover
-from treelp.core.shapes import random_tree
 from treelp.core.tree import Tree
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory, brute_force
 from treelp.engine.source import Source

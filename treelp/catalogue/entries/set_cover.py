@@ -15,12 +15,12 @@ from treelp.combinatorial.covering.standard_form import (
     recognise,
 )
 from treelp.core.errors import InputError, VerificationError, listing
+from treelp.core.generating.shapes import random_balls, random_tree
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.memo import per_instance
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.set_cover import SetCover
-from treelp.core.shapes import random_balls, random_tree
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Table, Theory, brute_force
 from treelp.engine.scenes import Matrix
 from treelp.engine.source import Source

@@ -8,10 +8,10 @@ from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.certificates.covering import stable_set as checker
 from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import stable_set as algorithms
+from treelp.core.generating.shapes import random_tree
 from treelp.core.graph import Graph
 from treelp.core.outcome import Data
 from treelp.core.problems.chordal import StableSet
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import (
     NODES,
     Checker,

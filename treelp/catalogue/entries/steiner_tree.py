@@ -8,8 +8,8 @@ from treelp.catalogue.pictures import subgraphs as pictures
 from treelp.certificates.connected import steiner_tree as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import steiner_tree as algorithms
+from treelp.core.generating.shapes import random_graph
 from treelp.core.problems.steiner_tree import SteinerTree
-from treelp.core.shapes import random_graph
 from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
 from treelp.engine.searching import directed_formulations
 from treelp.engine.source import Source

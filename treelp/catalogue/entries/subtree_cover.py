@@ -10,11 +10,11 @@ from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import standard_form
 from treelp.combinatorial.subtrees import forks
 from treelp.combinatorial.subtrees import subtree_partition as algorithms
+from treelp.core.generating.shapes import random_balls, random_tree
 from treelp.core.memo import per_instance
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.problems.subtree_cover import SubtreeCover
-from treelp.core.shapes import random_balls, random_tree
 from treelp.engine.entry import SUBTREES, Checker, Entry, Formulation, Method, Table, Theory, brute_force
 from treelp.engine.source import Source
 from treelp.models.subtrees import subtree_cover as model

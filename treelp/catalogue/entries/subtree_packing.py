@@ -6,9 +6,9 @@ from treelp.catalogue.pictures import families as pictures
 from treelp.certificates.subtrees import subtree_packing as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import subtree_packing as algorithms
+from treelp.core.generating.shapes import random_subtrees, random_tree
 from treelp.core.outcome import Data
 from treelp.core.problems.subtree_packing import SubtreePacking
-from treelp.core.shapes import random_subtrees, random_tree
 from treelp.core.tree import Tree
 from treelp.engine.entry import (
     NODES,

@@ -6,9 +6,9 @@ from treelp.catalogue.pictures import families as pictures
 from treelp.certificates.subtrees import subtree_cover as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import subtree_partition as algorithms
+from treelp.core.generating.shapes import random_balls, random_tree
 from treelp.core.numbers import Numbers
 from treelp.core.problems.subtree_cover import SubtreePartition
-from treelp.core.shapes import random_balls, random_tree
 from treelp.engine.entry import (
     SUBTREES,
     Checker,

@@ -15,11 +15,11 @@ from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location.tree_facility import methods
 from treelp.core.errors import InputError, counted
 from treelp.core.exact import number_text
+from treelp.core.generating.shapes import random_tree
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Claim, Result
 from treelp.core.settings import Settings
-from treelp.core.shapes import random_tree
 from treelp.engine.entry import (
     NODES,
     Checker,

@@ -6,8 +6,8 @@ from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
-from treelp.core.choices import COMMON_VARIANTS, Choices
 from treelp.core.errors import unknown_choice
+from treelp.core.generating.choices import COMMON_VARIANTS, Choices
 from treelp.core.problem import Problem
 from treelp.engine.registry import entry_named
 

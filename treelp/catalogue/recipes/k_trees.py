@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from treelp.catalogue.recipes import Recipe
-from treelp.core.choices import Choices, Network
+from treelp.core.generating.choices import Choices, Network
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.office_layout import OfficeLayout

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from treelp.catalogue.recipes import Recipe
-from treelp.core.choices import Choices, Network
+from treelp.core.generating.choices import Choices, Network
 from treelp.core.problems.center_cover import CenterCover
 from treelp.core.problems.p_center import PCenter
 from treelp.core.problems.p_median import PMedian

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from treelp.catalogue.recipes import Recipe
-from treelp.core.choices import Choices
+from treelp.core.generating.choices import Choices
 from treelp.core.problem import Problem
 from treelp.core.problems.mutual import MutualCenter, MutualMedian
 from treelp.core.problems.plane import EfficientPoints, PlaneCenter, PlaneRoundTrip

@@ -4,7 +4,7 @@ from itertools import combinations
 from typing import Any
 
 from treelp.catalogue.recipes import Recipe
-from treelp.core.choices import Choices, Network
+from treelp.core.generating.choices import Choices, Network
 from treelp.core.problems.chordal import CliqueCover, StableSet
 from treelp.core.problems.lot_sizing import LotSizing
 from treelp.core.problems.rooted_packing import RootedPacking

@@ -10,7 +10,7 @@ from treelp.certificates.facilities import Service, read_facilities
 from treelp.core.arrays import Indices, Values, first_true
 from treelp.core.errors import VerificationError
 from treelp.core.exact import number_text
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.problems.plant_location import PlantLocation

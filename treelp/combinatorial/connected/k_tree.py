@@ -13,7 +13,7 @@ from treelp.combinatorial.connected import steps
 from treelp.core.arrays import Indices, Values, starts_of
 from treelp.core.errors import counted
 from treelp.core.graph import Graph
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome

@@ -9,7 +9,7 @@ from treelp.combinatorial.connected.k_tree_pruning import pruned_subtree
 from treelp.combinatorial.spanning import kruskal
 from treelp.core.arrays import Floats, Indices, Mask
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.settings import Deadline
 from treelp.core.stopping import stopping

@@ -6,7 +6,7 @@ import numpy as np
 
 from treelp.combinatorial.connected.k_tree import Subtree
 from treelp.core.arrays import Indices, Mask
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.tree import Tree
 
 

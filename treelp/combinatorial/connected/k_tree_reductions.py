@@ -6,7 +6,7 @@ import numpy as np
 
 from treelp.core.arrays import Indices, Mask
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.stopping import stopping
 

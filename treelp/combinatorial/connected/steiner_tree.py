@@ -13,7 +13,7 @@ from treelp.core.arrays import Indices, Values, first_true
 from treelp.core.errors import Culprit
 from treelp.core.exact import number_text
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.outcome import Outcome
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.stopping import stopping

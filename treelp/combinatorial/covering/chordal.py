@@ -7,7 +7,7 @@ import numpy as np
 
 from treelp.core.arrays import Indices, Mask, inverse_of
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.memo import per_instance
 from treelp.core.tree import Tree

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.matrix import BinaryMatrix, transpose
 from treelp.core.stopping import stopping
 

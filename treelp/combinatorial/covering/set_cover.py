@@ -6,7 +6,7 @@ from treelp.combinatorial.covering import steps
 from treelp.combinatorial.covering.standard_form import StandardForm, labelled
 from treelp.core.arrays import Indices, Values, inverse_of
 from treelp.core.errors import Culprit, counted, listing
-from treelp.core.kernels import kernel
+from treelp.core.kernels.running import kernel
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome

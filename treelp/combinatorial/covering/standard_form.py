@@ -11,7 +11,7 @@ import numpy as np
 
 from treelp.combinatorial.covering.doubly_lexical import doubly_lexical_order
 from treelp.core.arrays import Indices, inverse_of
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix, transpose
 from treelp.core.outcome import Data

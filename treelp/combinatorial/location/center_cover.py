@@ -14,7 +14,7 @@ from treelp.combinatorial.preorder import Preorder, distances_from, nearest_from
 from treelp.core.arrays import Indices, Mask, Values, frozen, inverse_of
 from treelp.core.errors import Culprit, listing
 from treelp.core.exact import number_text
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import NumberMap
 from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers, on_common_scale

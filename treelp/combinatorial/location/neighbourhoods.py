@@ -6,7 +6,7 @@ import numpy as np
 
 from treelp.core.arrays import Indices, Values, group_by
 from treelp.core.errors import InputError
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers, on_common_scale

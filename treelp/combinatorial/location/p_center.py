@@ -22,7 +22,7 @@ from treelp.combinatorial.preorder import Preorder, nearest_marked
 from treelp.core.arrays import Floats, Indices, Values, frozen, inverse_of
 from treelp.core.errors import Culprit, listing
 from treelp.core.exact import number_text
-from treelp.core.kernels import expect, run
+from treelp.core.kernels.running import expect, run
 from treelp.core.labels import NumberMap
 from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers

@@ -9,7 +9,7 @@ from treelp.combinatorial.location import steps
 from treelp.combinatorial.preorder import Preorder, fill_distances
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.errors import Culprit, listing
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.outcome import Outcome
 from treelp.core.problems.p_median import PMedian
 from treelp.core.stopping import stopping

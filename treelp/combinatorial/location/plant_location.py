@@ -12,7 +12,7 @@ from treelp.combinatorial.location import steps
 from treelp.combinatorial.preorder import Preorder, fill_distances
 from treelp.core.arrays import Indices, Values
 from treelp.core.errors import Culprit, listing
-from treelp.core.kernels import expect, kernel, run
+from treelp.core.kernels.running import expect, kernel, run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome

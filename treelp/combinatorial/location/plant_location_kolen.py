@@ -6,7 +6,7 @@ from treelp.combinatorial.location import steps
 from treelp.combinatorial.location.plant_location import scaled_costs
 from treelp.combinatorial.preorder import Preorder, distances_from
 from treelp.core.arrays import Indices, Mask, Values, frozen
-from treelp.core.kernels import run
+from treelp.core.kernels.running import run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome

@@ -10,8 +10,8 @@ import numpy as np
 
 from treelp.combinatorial.several import steps
 from treelp.core.arrays import Indices, Mask, Values
-from treelp.core.flow import QUEUE, arcs_into, pull
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.flow import QUEUE, arcs_into, pull
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome

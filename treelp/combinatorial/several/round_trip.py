@@ -15,7 +15,7 @@ from treelp.combinatorial.preorder import Preorder
 from treelp.core.arrays import Floats, Indices, Values, frozen, group_by, inverse_of
 from treelp.core.errors import Culprit, listing
 from treelp.core.exact import number_text
-from treelp.core.kernels import expect, run
+from treelp.core.kernels.running import expect, run
 from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data, Outcome

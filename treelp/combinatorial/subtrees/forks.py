@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices, group_by
-from treelp.core.kernels import inner_kernel, kernel, run
+from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.outcome import Data
 from treelp.core.stopping import stopping
 from treelp.core.subtrees import Subtrees

@@ -12,7 +12,7 @@ import numpy as np
 from treelp.combinatorial.subtrees import rooted_packing, steps
 from treelp.core.arrays import Indices, Values
 from treelp.core.graph import Graph
-from treelp.core.kernels import inner_kernel, kernel
+from treelp.core.kernels.running import inner_kernel, kernel
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome

@@ -7,7 +7,7 @@ import numpy as np
 from treelp.combinatorial.subtrees import steps
 from treelp.core.arrays import Indices, Values, first_true, group_by
 from treelp.core.exact import number_text
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome

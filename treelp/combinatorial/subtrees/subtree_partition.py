@@ -8,7 +8,7 @@ from treelp.combinatorial.subtrees import rooted_packing, steps
 from treelp.core.arrays import Indices, Values, group_by
 from treelp.core.errors import Culprit, listing
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import NumberMap
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Outcome

@@ -9,7 +9,7 @@ import numpy as np
 from treelp.core.errors import InputError, LimitError, StoppedError, VerificationError
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Deadline, Settings
-from treelp.formats.vipr import Step, vipr_text
+from treelp.formats.polyhedra.vipr import Step, vipr_text
 from treelp.linear.blocks import Sense
 from treelp.linear.constraints import Constraint, bounds_of, integer_flags, rows_of
 from treelp.linear.exact_vertex import ExactSolution, exact_point, solve_exactly

@@ -18,8 +18,8 @@ from treelp.core.problem import Problem
 from treelp.engine.entry import Polytope
 from treelp.engine.formulate import choose_formulation
 from treelp.engine.registry import entry_of
-from treelp.formats.polyhedra import MOST_ENTRIES
-from treelp.formats.polyhedron_files import objective_in, polyhedron_in
+from treelp.formats.polyhedra.files import objective_in, polyhedron_in
+from treelp.formats.polyhedra.legend import MOST_ENTRIES
 from treelp.formats.text import TextFile
 from treelp.linear.constraints import Constraint, bounds_of, rows_of, variable_names
 from treelp.linear.files import is_model_file

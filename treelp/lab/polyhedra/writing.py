@@ -13,7 +13,7 @@ from treelp.core.errors import LimitError, VerificationError
 from treelp.core.files import require_writable, write_text
 from treelp.core.polyhedra import Inequalities
 from treelp.core.settings import Deadline, Settings, deadline_in
-from treelp.formats.polyhedron_files import INEQUALITY_WRITERS, write_polyhedron
+from treelp.formats.polyhedra.files import INEQUALITY_WRITERS, write_polyhedron
 from treelp.lab.polyhedra.answers import Hull, Vertices
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.proofs import proof_text

@@ -9,9 +9,9 @@ from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
-from treelp.core.choices import Plan
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.errors import InputError
+from treelp.core.generating.choices import Plan
 from treelp.core.problem import Problem
 from treelp.core.results import Result, way_name
 from treelp.core.settings import Deadline, Settings

@@ -16,7 +16,7 @@ from treelp.combinatorial.preorder import Preorder, distances_from
 from treelp.core.arrays import Indices, Mask, Values, frozen, inverse_of
 from treelp.core.errors import InputError
 from treelp.core.graph import Graph
-from treelp.core.kernels import run
+from treelp.core.kernels.running import run
 from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.problems.tree_facility import TreeFacility

@@ -11,7 +11,7 @@ import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Values
 from treelp.core.errors import LimitError
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.stopping import stopping
 from treelp.core.trace import Watch, run_watched
 

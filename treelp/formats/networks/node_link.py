@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from treelp.formats.attributed import AttributedGraph
 from treelp.formats.contents import Contents
 from treelp.formats.json_objects import json_object
+from treelp.formats.networks.attributed import AttributedGraph
 from treelp.formats.text import TextFile
 
 _ENDS = ("source", "target")

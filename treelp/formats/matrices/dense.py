@@ -11,8 +11,8 @@ from treelp.core.headers import header_key
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.formats.contents import Contents, located
-from treelp.formats.grids import TRUTHS, cells_of, is_word
-from treelp.formats.table import only_part
+from treelp.formats.tables.grids import TRUTHS, cells_of, is_word
+from treelp.formats.tables.table import only_part
 from treelp.formats.text import TextFile, log
 from treelp.formats.tokens import Tokens
 

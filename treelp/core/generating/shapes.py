@@ -7,7 +7,7 @@ import numpy as np
 from treelp.core.arrays import Indices
 from treelp.core.errors import unknown_choice
 from treelp.core.graph import Graph
-from treelp.core.kernels import kernel, run
+from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 

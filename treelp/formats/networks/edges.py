@@ -7,9 +7,9 @@ import numpy as np
 from treelp.core.arrays import first_true
 from treelp.core.graph import Graph
 from treelp.core.labels import Labels
-from treelp.formats.columns import EDGES
 from treelp.formats.contents import Contents
-from treelp.formats.table import read_table
+from treelp.formats.tables.columns import EDGES
+from treelp.formats.tables.table import read_table
 from treelp.formats.text import TextFile, log
 from treelp.formats.tokens import Tokens
 

@@ -13,7 +13,7 @@ from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
 from treelp.formats.contents import Contents
-from treelp.formats.matrices import not_binary, numbered
+from treelp.formats.matrices.dense import not_binary, numbered
 from treelp.formats.reading import NO_COLUMN
 from treelp.formats.text import TextFile
 from treelp.formats.tokens import Tokens

@@ -11,8 +11,8 @@ from treelp.core.graph import Graph
 from treelp.core.headers import LENGTH_NAMES
 from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers
-from treelp.formats.columns import Wanted, place_of_column, warn_of_unread
 from treelp.formats.contents import Contents, Locator, located
+from treelp.formats.tables.columns import Wanted, place_of_column, warn_of_unread
 from treelp.formats.text import TextFile
 
 

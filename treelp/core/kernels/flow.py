@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.arrays import Indices, Values, group_by
-from treelp.core.kernels import inner_kernel
+from treelp.core.kernels.running import inner_kernel
 
 # Rows of the scratch array of `pull`.
 SEEN, VIA, QUEUE = range(3)

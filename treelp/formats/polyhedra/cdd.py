@@ -9,7 +9,7 @@ from typing import NamedTuple
 from treelp.core.errors import InputError
 from treelp.core.exact import exact, is_number
 from treelp.core.polyhedra import Generators, Inequalities, Vector, coordinates, primitive
-from treelp.formats.polyhedra import MOST_VARIABLES, legend_lines, variables_in
+from treelp.formats.polyhedra.legend import MOST_VARIABLES, legend_lines, variables_in
 from treelp.formats.text import TextFile
 from treelp.formats.tokens import integers_on_line
 

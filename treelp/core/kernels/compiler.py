@@ -10,7 +10,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from treelp.core import wide
+from treelp.core.kernels import wide
 from treelp.core.stopping import abandoned_flag, stopping
 
 _compiled: dict[tuple[Any, ...], Any] = {}

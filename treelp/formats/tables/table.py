@@ -8,10 +8,10 @@ from typing import Any
 from treelp.core.errors import InputError
 from treelp.core.headers import header_key
 from treelp.core.numbers import Numbers
-from treelp.formats.columns import Wanted
-from treelp.formats.decimals import with_decimal_points
-from treelp.formats.layouts import Layout, find_table, headed_layouts, is_numeric
-from treelp.formats.rows import SPACES, Row, is_comment, rows_of
+from treelp.formats.tables.columns import Wanted
+from treelp.formats.tables.decimals import with_decimal_points
+from treelp.formats.tables.layouts import Layout, find_table, headed_layouts, is_numeric
+from treelp.formats.tables.rows import SPACES, Row, is_comment, rows_of
 from treelp.formats.text import TextFile
 
 _LABEL = re.compile(r"'([^']+)'(?!\S)|(\S+)")

@@ -9,7 +9,7 @@ from treelp.core.errors import InputError
 from treelp.core.exact import exact
 from treelp.core.expressions import parse_relation
 from treelp.core.polyhedra import Generators, Inequalities, Vector, coordinates, negated, primitive
-from treelp.formats.polyhedra import MOST_ENTRIES, MOST_VARIABLES, legend_lines, variables_in
+from treelp.formats.polyhedra.legend import MOST_ENTRIES, MOST_VARIABLES, legend_lines, variables_in
 from treelp.formats.text import TextFile, log
 from treelp.formats.tokens import integers_on_line, is_integer_in
 

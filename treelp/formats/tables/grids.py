@@ -3,9 +3,9 @@
 import numpy as np
 
 from treelp.core.exact import is_number
-from treelp.formats.decimals import with_decimal_points
-from treelp.formats.rows import DELIMITERS, SPACES, Row, rows_of
-from treelp.formats.table import only_part
+from treelp.formats.tables.decimals import with_decimal_points
+from treelp.formats.tables.rows import DELIMITERS, SPACES, Row, rows_of
+from treelp.formats.tables.table import only_part
 from treelp.formats.text import TextFile
 
 HOLES = ("", "x", "-", ".", "#", "na")

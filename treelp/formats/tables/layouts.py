@@ -8,9 +8,9 @@ from typing import NamedTuple
 from treelp.core.errors import InputError, listing
 from treelp.core.exact import is_number
 from treelp.core.headers import INDEX, header_keys
-from treelp.formats.columns import EDGES, Wanted, claims, place_of_column, warn_of_unread
 from treelp.formats.reading import NO_COLUMN
-from treelp.formats.rows import DELIMITERS, SPACES, Row, is_comment, rows_of
+from treelp.formats.tables.columns import EDGES, Wanted, claims, place_of_column, warn_of_unread
+from treelp.formats.tables.rows import DELIMITERS, SPACES, Row, is_comment, rows_of
 from treelp.formats.text import TextFile, log
 
 # The header is among this many rows from the top.

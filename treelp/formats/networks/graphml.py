@@ -4,8 +4,8 @@ from typing import Any, NoReturn
 from xml.parsers import expat
 
 from treelp.core.limits import MOST_NESTING
-from treelp.formats.attributed import AttributedGraph
 from treelp.formats.contents import Contents
+from treelp.formats.networks.attributed import AttributedGraph
 from treelp.formats.text import TextFile
 
 _TRUTHS = {"true": "1", "false": "0"}

@@ -13,7 +13,7 @@ from llvmlite import binding
 from numba import types
 
 from treelp.core.arrays import Indices, Values
-from treelp.core.compiler import entry_point
+from treelp.core.kernels.compiler import entry_point
 
 # A read-only array is packed once for as long as it lives, since a bisection hands it in again and again.
 _packed_before: dict[tuple[int, int], Values] = {}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from treelp.core.files import require_writable, write_text
 from treelp.core.polyhedra import Generators, Inequalities
-from treelp.formats import cdd, porta
+from treelp.formats.polyhedra import cdd, porta
 from treelp.formats.text import TextFile
 
 INEQUALITY_WRITERS = {".ine": cdd.ine_text, ".ieq": porta.ieq_text}

@@ -172,7 +172,7 @@ def _width(bound: int | None) -> int | None:
 
 
 def _run_compiled(function: Callable[..., Any], name: str, arguments: tuple[Any, ...], bits: int) -> Any:
-    from treelp.core import compiler, limbs
+    from treelp.core.kernels import compiler, limbs
 
     while _unregistered:
         compiler.register(*_unregistered.pop())

@@ -1,0 +1,1 @@
+"""Hot loops, written once, and the means to compile them."""

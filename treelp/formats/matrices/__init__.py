@@ -1,0 +1,1 @@
+"""Readers of 0/1 matrices."""

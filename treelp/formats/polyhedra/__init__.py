@@ -1,0 +1,1 @@
+"""The files of cdd, lrs, PORTA and VIPR."""
