@@ -7,7 +7,7 @@ import pytest
 
 import treelp as tl
 from tests.support import assert_rejected
-from treelp.catalogue.entries import set_cover
+from treelp.catalogue.covering import set_cover
 from treelp.core.outcome import Outcome
 from treelp.engine import check as checking
 from treelp.engine import formulate as formulations

@@ -15,10 +15,10 @@ import treelp as tl
 from tests.polytopes import affine_dimension, complete, dense, dot, needs_ppl, small_programs
 from tests.strategies import graphs, lists_of
 from treelp import polytope, strategies
+from treelp.catalogue.subtrees.theorems import has_the_form
 from treelp.combinatorial.connected.k_tree_node_sets import lightest_tree
 from treelp.combinatorial.subtrees.decompositions import OnePacking
 from treelp.lab.polyhedra import conversion
-from treelp.lab.polyhedra.theorems.subtree_packing import has_the_form
 
 TRIANGLE = tl.example("set-cover", "triangle")
 

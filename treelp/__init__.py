@@ -11,8 +11,8 @@ True
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from treelp.catalogue.classifying import classify
-from treelp.catalogue.clique_reductions import clique_reduction
+from treelp.catalogue.covering.classify import classify
+from treelp.catalogue.several.clique_reductions import clique_reduction
 from treelp.combinatorial.location.neighbourhoods import neighbourhood_matrix
 from treelp.combinatorial.subtrees.decompositions import one_packings, weighted_subtrees
 from treelp.core.errors import InputError, StoppedError, TreelpError, VerificationError

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from treelp.catalogue import classifying
+from treelp.catalogue.covering import classify as classifying
 from treelp.cli.per_problem import Json, with_reading_options
 from treelp.cli.showing import Plot
 from treelp.core.files import require_output

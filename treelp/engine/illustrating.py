@@ -5,8 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from treelp.catalogue.classifying import Classification
-from treelp.catalogue.pictures.tables import ordered
+from treelp.catalogue.covering.classify import Classification
+from treelp.catalogue.covering.pictures import ordered
 from treelp.core.errors import InputError
 from treelp.core.exact import number_text
 from treelp.core.graph import Graph

@@ -1,26 +1,33 @@
-"""Finding entries. A problem's entry is loaded when first asked for, so start-up does not grow."""
+"""Finding entries by name. An entry is loaded when first asked for, so start-up does not grow."""
 
-import pkgutil
-from functools import cache
-from importlib import import_module
+from collections.abc import Callable
 from typing import Any
 
-from treelp.catalogue import entries
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.problem import Problem
 from treelp.engine.entry import Entry
 
+_loaders: dict[str, Callable[[], Entry[Any]]] = {}
+_entries: dict[str, Entry[Any]] = {}
+
+
+def register(name: str, load: Callable[[], Entry[Any]]) -> None:
+    """Make a problem known. A later problem of the same name takes its place."""
+    _loaders[name] = load
+    _entries.pop(name, None)
+
 
 def problems() -> tuple[str, ...]:
     """The names of all problems in the catalogue."""
-    return tuple(sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(entries.__path__)))
+    return tuple(sorted(_loaders))
 
 
-@cache
 def entry_named(name: str) -> Entry[Any]:
-    if name not in problems():
+    if name not in _loaders:
         raise unknown_choice("problem", name, problems())
-    return import_module(f"{entries.__name__}.{name.replace('-', '_')}").ENTRY
+    if name not in _entries:
+        _entries[name] = _loaders[name]()
+    return _entries[name]
 
 
 def entry_of(problem: Problem) -> Entry[Any]:

@@ -4,9 +4,9 @@ from typing import Any
 
 from rich.console import Console
 
-from treelp.catalogue.recipes import recipe_for
 from treelp.core.generating.choices import COMMON_VARIANTS
 from treelp.engine.entry import Entry
+from treelp.engine.recipes import recipe_for
 from treelp.engine.solve import ILP
 from treelp.views.terminal import grid, say, sentence
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from rich.console import Console
 
-from treelp.catalogue.classifying import Classification
+from treelp.catalogue.covering.classify import Classification
 from treelp.core.errors import listing
 from treelp.views.terminal import grid, say
 

@@ -1,0 +1,1 @@
+"""The k-tree, and other connected subgraphs."""

@@ -1,0 +1,80 @@
+"""The entry of k-subgraph."""
+
+import numpy as np
+
+from treelp.catalogue.connected import pictures
+from treelp.catalogue.connected.k_tree import edge_table
+from treelp.certificates.connected import k_subgraph as checker
+from treelp.combinatorial.connected import brute_force as exhaustive
+from treelp.combinatorial.connected import k_subgraph as algorithms
+from treelp.combinatorial.connected.brute_force import cases
+from treelp.core.arrays import Floats
+from treelp.core.generating.shapes import random_graph
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problems.k_subgraph import KSubgraph
+from treelp.core.settings import Settings
+from treelp.engine import searching
+from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
+from treelp.linear.solution import ModelSolution
+from treelp.models.connected import k_subgraph as models
+from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.separation.directed_cuts import directed_cut_model
+
+
+def _solve(problem: KSubgraph, settings: Settings) -> Outcome:
+    lengths, cuts = problem.graph.lengths, directed_cut_model(models.directed(problem))
+
+    def rounding(point: Floats) -> Incumbent:
+        order = np.lexsort((lengths.floats(), -models.edge_values(cuts.model, point).round(3)))
+        edges = algorithms.grown(problem, order, attempts=3)
+        return Incumbent(lengths.take(edges).total(), edges)
+
+    aids = () if algorithms.too_large(problem) else (rounding(np.zeros(cuts.model.variable_count)), rounding)
+    search = BranchAndCut(
+        cuts, settings, lambda point: np.flatnonzero(models.edge_values(cuts.model, point) > 0.5), *aids
+    )
+    return searching.outcome_of(search, settings, lambda edges: algorithms.subgraph_of(problem, edges))
+
+
+def _decode(problem: KSubgraph, answer: ModelSolution) -> Data:
+    return problem.graph.subgraph_data(*(np.flatnonzero(answer.rounded(name)) for name in "yz"))
+
+
+ENTRY = Entry(
+    instance=KSubgraph,
+    summary="lightest connected subgraph with k edges",
+    source="Fischetti et al. 1992, section 2",
+    input="a graph (from,to,length), or a tuwien, kctlib or stp file",
+    options=(Option("k", "The number of edges.", "integer"),),
+    load=lambda source: KSubgraph(source.network(), source.required("k")),
+    methods=(
+        Method(
+            "dynamic-program",
+            "the k-tree's, on forests; O(n k)",
+            lambda problem, _: algorithms.dynamic_program(problem),
+            algorithms.obstacle,
+        ),
+        Method(
+            "greedy",
+            "grows by the shortest edge that touches; a heuristic",
+            lambda problem, _: algorithms.greedy(problem),
+            automatic=False,
+        ),
+        brute_force(exhaustive.k_subgraph, cases),
+    ),
+    formulations=searching.directed_formulations(
+        models.directed, _decode, lambda problem: problem.graph, _solve
+    ),
+    checker=Checker(checker.evaluate, refute=checker.refute),
+    theory=lambda *_: Theory(
+        "The problem is NP-hard (Fischetti et al. 1992, Theorem 2.3), so a gap is possible."
+    ),
+    tables=lambda _, solution, __: [edge_table(solution)],
+    picture=pictures.subgraph,
+    lp_picture=pictures.subgraph_point,
+    generate=lambda size, rng, shape: KSubgraph(random_graph(size, rng, shape), size // 2),
+    examples={
+        "cheap-cycle": lambda: KSubgraph([("a", "b", 1), ("b", "c", 1), ("c", "a", 1), ("c", "d", 9)], 3)
+    },
+    plainly_infeasible=algorithms.too_large,
+)

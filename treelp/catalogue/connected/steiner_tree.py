@@ -1,0 +1,78 @@
+"""The entry of steiner-tree."""
+
+import numpy as np
+
+from treelp.catalogue.connected import pictures, steiner_search
+from treelp.catalogue.connected.k_tree import edge_table
+from treelp.certificates.connected import steiner_tree as checker
+from treelp.combinatorial.connected import brute_force as exhaustive
+from treelp.combinatorial.connected import steiner_tree as algorithms
+from treelp.core.generating.shapes import random_graph
+from treelp.core.problems.steiner_tree import SteinerTree
+from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
+from treelp.engine.searching import directed_formulations
+from treelp.engine.source import Source
+from treelp.models.connected import arborescence
+from treelp.models.connected import steiner_tree as models
+
+
+def _load(source: Source) -> SteinerTree:
+    graph = source.network()
+    return SteinerTree(graph, source.labels("terminals", graph.nodes))
+
+
+def _generate(size: int, rng: np.random.Generator, shape: str) -> SteinerTree:
+    return SteinerTree(random_graph(size, rng, shape), rng.choice(size, (size + 2) // 3, replace=False))
+
+
+def _hub() -> SteinerTree:
+    """Three towns are best joined through a fourth."""
+    return SteinerTree(
+        [("a", "b", 3), ("b", "c", 3), ("a", "hub", 1), ("b", "hub", 2), ("c", "hub", 2)], ["a", "b", "c"]
+    )
+
+
+ENTRY = Entry(
+    instance=SteinerTree,
+    summary="shortest tree through the terminals",
+    source="Fischetti et al. 1992, section 2",
+    input="a graph (from,to,length), or an stp file, which names its terminals",
+    options=(
+        Option("terminals", "The terminals, separated by commas; or a table with a node column.", "list"),
+    ),
+    load=_load,
+    methods=(
+        Method(
+            "dreyfus-wagner",
+            "a dynamic program over sets of terminals; O(3^t n)",
+            lambda problem, _: algorithms.dreyfus_wagner(problem),
+            algorithms.obstacle,
+            automatic=lambda problem: algorithms.steps(problem) <= 10**8,
+        ),
+        Method(
+            "k-trees",
+            "Lemma 2.1: one k-tree for each size, by branch-and-cut",
+            steiner_search.by_k_trees,
+            automatic=False,
+            in_check=lambda problem: problem.graph.node_count <= 60,
+            side="solver",
+        ),
+        brute_force(exhaustive.steiner_tree, exhaustive.steiner_cases),
+    ),
+    formulations=directed_formulations(
+        models.directed,
+        lambda problem, answer: arborescence.decode(problem.graph.simple, answer),
+        lambda problem: problem.graph,
+        steiner_search.solve,
+    ),
+    checker=Checker(checker.evaluate, refute=checker.refute),
+    theory=lambda *_: Theory(
+        "The problem is NP-hard, so a gap is possible, though directed cuts seldom leave one."
+    ),
+    tables=lambda _, solution, __: [edge_table(solution)],
+    picture=pictures.subgraph,
+    lp_picture=pictures.subgraph_point,
+    generate=_generate,
+    examples={"hub": _hub},
+    plainly_infeasible=algorithms.apart,
+)

@@ -1,0 +1,1 @@
+"""Set cover, chordal graphs and the classes of matrices behind them."""

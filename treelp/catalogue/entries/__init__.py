@@ -1,1 +1,0 @@
-"""One module a problem, named after it, that defines `ENTRY`."""

@@ -1,0 +1,130 @@
+"""The entry of p-center."""
+
+import logging
+from collections.abc import Callable
+
+import numpy as np
+
+from treelp.catalogue.location import pictures
+from treelp.catalogue.location import shared as location
+from treelp.certificates.location import p_center as checker
+from treelp.combinatorial.location import brute_force as exhaustive
+from treelp.combinatorial.location import p_center as algorithms
+from treelp.core.errors import InputError
+from treelp.core.generating.shapes import random_tree
+from treelp.core.problems.p_center import PCenter
+from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.engine.source import Source
+from treelp.models.location import assignment
+from treelp.models.location import p_center as models
+
+
+def _load(source: Source) -> PCenter:
+    tree = source.network()
+    if source.given("weight") is not None and not source.option("weighted"):
+        raise InputError("--weight counts only with --weighted; add that, or leave it out")
+    if not source.option("weighted") and source.node_values("weight") is not None:
+        logging.getLogger("treelp").warning("the nodes' weights are passed over; add --weighted to use them")
+    return PCenter(
+        tree,
+        source.option("p"),
+        budget=source.option("budget"),
+        cost=source.node_values("cost"),
+        weight=source.node_values("weight") if source.option("weighted") else 1,
+        sites=source.option("sites", "nodes"),
+        clients=source.option("clients", "nodes"),
+        open=location.existing(source),
+    )
+
+
+def _only_for(name: str) -> Callable[[PCenter], str | None]:
+    def obstacle(problem: PCenter) -> str | None:
+        fitting = (
+            "assignment"
+            if problem.sites == "nodes"
+            else "groups"
+            if problem.clients == "nodes"
+            else "spacing"
+        )
+        return None if fitting == name else "it is for other places of sites and clients"
+
+    return obstacle
+
+
+def _generate(size: int, rng: np.random.Generator, shape: str) -> PCenter:
+    return PCenter(random_tree(size, rng, shape), min(1 + size // 4, 10))
+
+
+def _star(**variant: str) -> PCenter:
+    """No radius needs exactly two centres: 1/2 needs three, and 1 needs one."""
+    return PCenter([("hub", leaf, 1) for leaf in "abc"], 2, **variant)
+
+
+ENTRY = Entry(
+    instance=PCenter,
+    summary="p facilities, or a budget, for the least largest distance",
+    source="Kolen 1982, section 1.2; Tamir 1983, section 4",
+    input=f"{location.FOREST}; node columns: weight, cost",
+    options=(
+        Option("p", "The number of facilities, existing ones included.", "integer"),
+        Option("budget", "What the facilities may cost together, in place of -p."),
+        NODES,
+        location.COST,
+        Option("weighted", "Multiply each client's distance by its weight.", "flag"),
+        location.WEIGHT,
+        location.SITES,
+        Option("clients", "Who must be served: nodes (the default) or anywhere.", "text"),
+        location.OPEN,
+    ),
+    load=_load,
+    methods=(
+        Method(
+            "search",
+            "bisection over covering problems, each in linear time for p",
+            lambda problem, _: algorithms.search(problem),
+        ),
+        brute_force(exhaustive.p_center, exhaustive.center_cases),
+    ),
+    formulations=(
+        Formulation(
+            "assignment",
+            "for sites at nodes",
+            models.assignment,
+            assignment.decode,
+            location.square,
+            _only_for("assignment"),
+        ),
+        Formulation(
+            "groups",
+            "for sites anywhere: clients in groups, bounded in pairs",
+            models.groups,
+            models.decode_groups,
+            lambda problem: location.square(problem) * (problem.p or 1),
+            _only_for("groups"),
+        ),
+        Formulation(
+            "spacing",
+            "for sites and clients anywhere: centres counted by edge",
+            models.spacing,
+            models.decode_spacing,
+            lambda problem: 20 * problem.tree.node_count * (problem.p or 1),
+            _only_for("spacing"),
+        ),
+    ),
+    checker=Checker(checker.evaluate, checker.certify, checker.refute),
+    theory=lambda *_: Theory(
+        "The LP averages distances where the problem takes the largest, so a gap is to be expected; "
+        "the covering problems behind it have none."
+    ),
+    tables=location.service_tables,
+    derived=location.clients_served,
+    picture=pictures.service,
+    lp_picture=pictures.open_sites,
+    generate=_generate,
+    examples={
+        "star": _star,
+        "star-anywhere": lambda: _star(sites="anywhere"),
+        "star-continuous": lambda: _star(sites="anywhere", clients="anywhere"),
+    },
+    plainly_infeasible=algorithms.unserved,
+)

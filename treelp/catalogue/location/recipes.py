@@ -1,0 +1,170 @@
+"""Recipes for location on trees."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from treelp.core.generating.choices import Choices, Network
+from treelp.core.problems.center_cover import CenterCover
+from treelp.core.problems.p_center import PCenter
+from treelp.core.problems.p_median import PMedian
+from treelp.core.problems.plant_location import PlantLocation
+from treelp.core.problems.round_trip import RoundTripCenter, RoundTripCover
+from treelp.core.problems.tree_facility import TreeFacility
+from treelp.engine.recipes import Recipe
+
+OPEN = {"open": "facilities that exist already"}
+BARRED = {"barred": "nodes of infinite cost"}
+ANYWHERE = {"anywhere": "sites inside edges too"}
+
+
+def _cost(choose: Choices) -> Callable[[str], Any]:
+    return lambda name: math.inf if choose.variant("barred") and choose.flag(0.3) else choose.number(name)
+
+
+def _existing(choose: Choices, tree: Network, most: int = 2) -> list[int]:
+    nodes = choose.nodes(tree, 0, most) if choose.variant("open") else []
+    return [node for node in nodes if "cost" not in tree.columns or tree.columns["cost"][node] < math.inf]
+
+
+def _plant_location(choose: Choices) -> PlantLocation:
+    tree = choose.tree(choose.number, weight=choose.number, cost=_cost(choose))
+    return PlantLocation(tree.graph(), **tree.columns, open=_existing(choose, tree))
+
+
+def _facility_count(choose: Choices, tree: Network) -> int:
+    return choose.integer(1, min(len(tree.nodes), 4))
+
+
+def _p_median(choose: Choices) -> PMedian:
+    tree = choose.tree(choose.number, weight=choose.number)
+    p = _facility_count(choose, tree)
+    return PMedian(tree.graph(), p, **tree.columns, open=_existing(choose, tree, p))
+
+
+def _center_cover(choose: Choices) -> CenterCover:
+    if choose.variant("anywhere"):
+        tree = choose.tree(choose.number, radius=choose.number)
+        return CenterCover(tree.graph(), **tree.columns, sites="anywhere", open=_existing(choose, tree))
+    columns = {"radius": choose.number, "cost": _cost(choose)}
+    if choose.variant("reach"):
+        columns["reach"] = choose.number
+    if choose.variant("demands"):
+        columns |= {"demand": lambda _: choose.integer(0, 2), "limit": lambda _: choose.integer(1, 2)}
+    if choose.variant("equal-costs"):
+        del columns["cost"]
+    tree = choose.tree(choose.number, **columns)
+    return CenterCover(tree.graph(), **tree.columns, open=_existing(choose, tree))
+
+
+def _p_center(choose: Choices) -> PCenter:
+    if choose.variant("budget"):
+        tree = choose.tree(choose.number, weight=choose.number, cost=_cost(choose))
+        return PCenter(tree.graph(), budget=choose.number("budget"), **tree.columns)
+    sites, clients = (
+        "anywhere" if choose.variant(name) else "nodes" for name in ("anywhere", "clients-anywhere")
+    )
+    weighted = clients == "nodes" and choose.variant("weights")
+    tree = choose.tree(choose.number, **({"weight": choose.number} if weighted else {}))
+    p = _facility_count(choose, tree)
+    return PCenter(
+        tree.graph(), p, **tree.columns, sites=sites, clients=clients, open=_existing(choose, tree, p)
+    )
+
+
+def _tree_facility(choose: Choices) -> TreeFacility:
+    covering = choose.variant("penalties")
+    names = ("weight", "radius", "penalty") if covering else ("weight",)
+    tree = choose.tree(choose.number, **dict.fromkeys(names, choose.number))
+    total = math.ceil(sum(edge[2] for edge in tree.edges))
+    shapes = (shape for shape in ("continuous", "almost-discrete") if not covering and choose.variant(shape))
+    if choose.awkward:  # the length of some edges, so that the last digit decides what fits
+        length = sum(edge[2] for edge in tree.edges if choose.flag()) + Fraction(choose.one_of((0, 7, 1)), 7)
+        length = length if choose.variant("infeasible") else min(length, sum(edge[2] for edge in tree.edges))
+    else:
+        length = choose.integer(0, total + choose.variant("infeasible"))
+    return TreeFacility(
+        tree.graph(),
+        length,
+        **tree.columns,
+        root=0 if choose.variant("rooted") else None,
+        maximize=not covering and choose.variant("maximize"),
+        shape=next(shapes, "discrete"),
+    )
+
+
+def _jobs(choose: Choices, tree: Network, *numbers: str) -> list[Any]:
+    """The pairs of ends, and then a column for each name."""
+    jobs = [
+        ((choose.node(tree), choose.node(tree)), *map(choose.number, numbers)) for _ in choose.several(1, 5)
+    ]
+    return list(zip(*jobs))
+
+
+def _round_trip_cover(choose: Choices) -> RoundTripCover:
+    tree = choose.tree(choose.number)
+    jobs, spare = _jobs(choose, tree, "spare")
+    if choose.variant("infeasible"):
+        return RoundTripCover(tree.graph(), jobs, limit=spare)
+    return RoundTripCover(
+        tree.graph(), jobs, limit=[_distance(tree, *job) + more for job, more in zip(jobs, spare)]
+    )
+
+
+def _distance(tree: Network, first: int, second: int) -> Any:
+    total = 0
+    while first != second:
+        parent, _, length = tree.edges[max(first, second) - 1]
+        first, second, total = min(first, second), parent, total + length
+    return total
+
+
+def _round_trip_center(choose: Choices) -> RoundTripCenter:
+    tree, p = choose.tree(choose.number), choose.integer(1, 3)
+    jobs, *columns = _jobs(choose, tree, *(("weight", "offset") if choose.variant("weights") else ()))
+    costs = dict(zip(("weight", "offset"), columns))
+    return RoundTripCenter(tree.graph(), jobs, p, **costs, full_trip=choose.variant("full-trip"))
+
+
+RECIPES = {
+    PlantLocation: Recipe(_plant_location, OPEN | BARRED),
+    PMedian: Recipe(_p_median, OPEN),
+    CenterCover: Recipe(
+        _center_cover,
+        {
+            **OPEN,
+            **BARRED,
+            **ANYWHERE,
+            "reach": "a radius for each site too",
+            "demands": "multiple coverage, with limits",
+            "equal-costs": "every cost is 1",
+        },
+    ),
+    PCenter: Recipe(
+        _p_center,
+        {
+            **OPEN,
+            **BARRED,
+            **ANYWHERE,
+            "clients-anywhere": "clients inside edges too",
+            "weights": "weighted clients",
+            "budget": "costs and a budget in place of p",
+        },
+    ),
+    TreeFacility: Recipe(
+        _tree_facility,
+        {
+            "rooted": "the subtree holds node 0",
+            "maximize": "the obnoxious facility",
+            "continuous": "subtrees with partial edges",
+            "almost-discrete": "subtrees with one partial edge",
+            "penalties": "a covering radius and a penalty for each node",
+        },
+    ),
+    RoundTripCover: Recipe(_round_trip_cover),
+    RoundTripCenter: Recipe(
+        _round_trip_center,
+        {"weights": "a weight and an offset for each job", "full-trip": "the job's own leg counts"},
+    ),
+}

@@ -1,1 +1,0 @@
-"""The scenes of the problems, by family. Each entry names its own."""

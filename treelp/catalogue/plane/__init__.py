@@ -1,0 +1,1 @@
+"""Location in the rectilinear plane."""

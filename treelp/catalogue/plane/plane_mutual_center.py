@@ -1,0 +1,39 @@
+"""The entry of plane-mutual-center."""
+
+from treelp.catalogue.plane import pictures
+from treelp.catalogue.several import shared as several
+from treelp.certificates.several import mutual as checker
+from treelp.combinatorial.plane.plane_mutual import by_lines
+from treelp.combinatorial.several import brute_force as exhaustive
+from treelp.combinatorial.several.mutual_center import separation
+from treelp.core.problems.plane_mutual import PlaneMutualCenter
+from treelp.engine.entry import Checker, Entry, Method, brute_force
+
+ENTRY: Entry[PlaneMutualCenter] = Entry(
+    instance=PlaneMutualCenter,
+    summary="communicating facilities in the plane, for the least largest weighted distance",
+    source="Kolen 1982, section 6.1",
+    input="a table node,x,y with --flows and --links",
+    options=(several.FLOWS, several.LINKS),
+    load=lambda source: PlaneMutualCenter(several.named_points(source), *several.ties(source)),
+    methods=(
+        Method(
+            "two-lines",
+            "mutual-center in x + y and in x - y",
+            lambda problem, _: by_lines(problem, separation),
+        ),
+        brute_force(
+            lambda problem: by_lines(problem, exhaustive.mutual_center),
+            lambda problem: exhaustive.mutual_cases(problem.lines[0][0]),
+        ),
+    ),
+    formulations=(several.PLANE_LP,),
+    checker=Checker(checker.evaluate_center, checker.certify_center),
+    theory=several.linear_program,
+    tables=several.plane_table,
+    picture=pictures.communicating,
+    generate=lambda size, rng, _: PlaneMutualCenter(
+        several.random_points(size, rng), *several.random_ties(size, rng)
+    ),
+    examples={"two-machines-minimax": lambda: PlaneMutualCenter(*several.TWO_MACHINES)},
+)

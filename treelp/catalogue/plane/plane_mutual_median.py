@@ -1,0 +1,37 @@
+"""The entry of plane-mutual-median."""
+
+from treelp.catalogue.plane import pictures
+from treelp.catalogue.several import shared as several
+from treelp.certificates.several import mutual as checker
+from treelp.combinatorial.plane.plane_mutual import by_lines
+from treelp.combinatorial.several import brute_force as exhaustive
+from treelp.combinatorial.several.mutual_median import minimum_cuts
+from treelp.core.problems.plane_mutual import PlaneMutualMedian
+from treelp.engine.entry import Checker, Entry, Method, brute_force
+
+ENTRY = Entry(
+    instance=PlaneMutualMedian,
+    summary="communicating facilities in the plane, for the least weighted distance",
+    source="Kolen 1982, chapter 3",
+    input="a table node,x,y with --flows and --links",
+    options=(several.FLOWS, several.LINKS),
+    load=lambda source: PlaneMutualMedian(several.named_points(source), *several.ties(source)),
+    methods=(
+        Method(
+            "two-lines", "mutual-median in x and in y", lambda problem, _: by_lines(problem, minimum_cuts)
+        ),
+        brute_force(
+            lambda problem: by_lines(problem, exhaustive.mutual_median),
+            lambda problem: exhaustive.mutual_cases(problem.lines[0][0]),
+        ),
+    ),
+    formulations=(several.PLANE_LP,),
+    checker=Checker(checker.evaluate_median, checker.certify_plane_median),
+    theory=several.linear_program,
+    tables=several.plane_table,
+    picture=pictures.communicating,
+    generate=lambda size, rng, _: PlaneMutualMedian(
+        several.random_points(size, rng), *several.random_ties(size, rng)
+    ),
+    examples={"two-machines": lambda: PlaneMutualMedian(*several.TWO_MACHINES)},
+)

@@ -1,0 +1,1 @@
+"""Facilities that communicate, and depots for round trips."""

@@ -1,0 +1,1 @@
+"""Packing, covering and partitioning with subtrees, and lot sizing."""
