@@ -14,6 +14,8 @@ import pytest
 
 import treelp as tl
 from tests.labels import AWKWARD, INSTANCES
+from treelp.catalogue.covering.classify import Classification
+from treelp.catalogue.covering.pictures import classified
 from treelp.core.generating.shapes import SHAPES, random_tree
 from treelp.core.tree import Tree
 from treelp.engine import solve as solving
@@ -30,7 +32,9 @@ def texts(figure):
 
 
 def scenes(item):
-    return [panel.scene for panel in sheet_of(item).panels]
+    return [
+        panel.scene for panel in (classified if isinstance(item, Classification) else sheet_of)(item).panels
+    ]
 
 
 def places(figure):

@@ -1,16 +1,12 @@
-"""The titled scenes of an instance, a result, a check or a classification."""
+"""The titled scenes of an instance, a result or a check."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-from treelp.catalogue.covering.classify import Classification
-from treelp.catalogue.covering.pictures import ordered
 from treelp.core.errors import InputError
 from treelp.core.exact import number_text
-from treelp.core.graph import Graph
-from treelp.core.matrix import BinaryMatrix
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.core.settings import Deadline, Settings
@@ -18,7 +14,7 @@ from treelp.core.trace import LPPoint, Steps
 from treelp.engine.compare import FormulationRow
 from treelp.engine.formulate import solve_relaxation
 from treelp.engine.registry import entry_of
-from treelp.engine.scenes import Answer, Bars, Curves, Marks, Matrix, Network, Scene, Selection
+from treelp.engine.scenes import Answer, Bars, Curves, Panel, Scene, Sheet
 from treelp.linear.blocks import member_name
 from treelp.linear.solution import is_fractional, readable
 
@@ -27,19 +23,7 @@ MOST_BARS = 40
 MOST_LP_SECONDS = 5.0
 
 
-class Panel(NamedTuple):
-    title: str
-    scene: Scene
-
-
-class Sheet(NamedTuple):
-    title: str
-    panels: Sequence[Panel]
-
-
 def sheet_of(item: Any) -> Sheet:
-    if isinstance(item, Classification):
-        return _classified(item)
     if not isinstance(item, Problem | Result | Report):
         raise InputError(
             f"expected an instance, a result, a check or a classification to plot, not {type(item).__name__}"
@@ -147,41 +131,3 @@ def _rounds(tables: Sequence[Steps]) -> Iterator[Panel]:
                 for name in table.charted
             }
             yield Panel(table.title, Curves(table.title, table.columns[0], "objective", curves))
-
-
-def _classified(found: Classification) -> Sheet:
-    subject = found._subject
-    if isinstance(subject, Graph):
-        return Sheet(subject.describe().capitalize(), [_graph_panel(subject, found)])
-    if subject is None:
-        raise InputError(
-            "this classification does not hold its matrix or graph; get one from treelp.classify"
-        )
-    return Sheet("A matrix, {:,} by {:,}".format(*subject.shape), list(_matrix_panels(subject, found)))
-
-
-def _matrix_panels(matrix: BinaryMatrix, found: Classification) -> Iterator[Panel]:
-    shown: list[Any] = []
-    for test in ("totally_balanced", "balanced", "totally_unimodular"):
-        holds, witness = found.findings.get(test, (None, {}))
-        name = test.replace("_", " ")
-        if holds and test == "totally_balanced":
-            shown.append(None)
-            yield Panel(name.capitalize(), ordered(matrix, True, witness))
-        elif holds is False and (part := (witness["rows"], witness["columns"])) not in shown:
-            shown.append(part)
-            what = f"determinant {witness['determinant']}" if "determinant" in witness else "cycle"
-            yield Panel(f"Not {name}", Matrix(matrix, "with the witness first", *part, marked=what))
-    if not shown:
-        yield Panel("The matrix", Matrix(matrix))
-
-
-def _graph_panel(graph: Graph, found: Classification) -> Panel:
-    for test, (holds, witness) in found.findings.items():
-        if holds is False and (cycle := witness.get("cycle")):
-            edges = dict.fromkeys(zip(cycle, [*cycle[1:], cycle[0]]), 1.0)
-            marked = Selection("cycle", dict.fromkeys(cycle, 1.0), edges)
-            return Panel(f"Not {test.replace('_', ' ')}", Network(graph, lengths=False, selection=marked))
-    order = found.findings.get("chordal", (None, {}))[1].get("order", ())
-    first = [Marks("first in a perfect elimination order", "witness", order[:1])]
-    return Panel("Chordal" if order else "The graph", Network(graph, lengths=False, marks=first))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from treelp.core.data import FrozenMap
+from treelp.core.exact import number_text
 from treelp.core.graph import Graph
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
@@ -120,3 +121,17 @@ class Curves:
 
 
 Scene = Network | Grid | Plane | Matrix | Bars | Curves
+
+
+def with_amount(name: Any, amount: Any) -> str:
+    return str(name) if amount == 1 else f"{name} (\N{MULTIPLICATION SIGN}{number_text(amount)})"
+
+
+class Panel(NamedTuple):
+    title: str
+    scene: Scene
+
+
+class Sheet(NamedTuple):
+    title: str
+    panels: Sequence[Panel]

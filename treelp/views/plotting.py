@@ -5,9 +5,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from treelp.catalogue.covering.classify import Classification
+from treelp.catalogue.covering.pictures import classified
 from treelp.core.errors import InputError
 from treelp.core.files import replacing, require_writable
-from treelp.engine.illustrating import Sheet, sheet_of
+from treelp.engine.illustrating import sheet_of
+from treelp.engine.scenes import Sheet
 from treelp.formats.text import TextFile
 from treelp.views.positions import read_positions
 
@@ -50,7 +53,7 @@ def plot(
         raise InputError(
             f"expected the positions as a dict of (x, y) by node, not {type(positions).__name__}"
         )
-    figure = drawn(sheet_of(item), positions)
+    figure = drawn(classified(item) if isinstance(item, Classification) else sheet_of(item), positions)
     if path is not None:
         with replacing(Path(path)) as draft:
             draft.write_bytes(figure.as_bytes(draft.suffix.lower()[1:]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.connected import pictures
+from treelp.catalogue.connected import formulations, pictures
 from treelp.catalogue.connected.k_tree import edge_table
 from treelp.certificates.connected import k_subgraph as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
@@ -62,7 +62,7 @@ ENTRY = Entry(
         ),
         brute_force(exhaustive.k_subgraph, cases),
     ),
-    formulations=searching.directed_formulations(
+    formulations=formulations.directed_formulations(
         models.directed, _decode, lambda problem: problem.graph, _solve
     ),
     checker=Checker(checker.evaluate, refute=checker.refute),

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import combinations
 
 from treelp.catalogue.connected import k_tree_polytope, k_tree_search, pictures
+from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.certificates.connected import k_tree as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_tree as forests
@@ -27,7 +28,6 @@ from treelp.engine.entry import (
     node_column,
 )
 from treelp.engine.formulate import relaxation_of
-from treelp.engine.searching import directed_formulations
 from treelp.engine.source import Source
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from treelp.catalogue.connected import pictures
 from treelp.catalogue.connected.relinquishment import grid_table, random_floor
-from treelp.catalogue.covering import pictures
 from treelp.certificates.connected import office_layout as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import office_layout as algorithms

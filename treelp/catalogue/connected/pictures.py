@@ -1,17 +1,13 @@
-"""Chosen nodes and edges of a graph: k-trees, Steiner trees, stable sets and cliques."""
+"""Chosen nodes and edges of a graph, and chosen cells of a grid."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from typing import Any
 
-from treelp.core.errors import listing
-from treelp.core.exact import number_text
-from treelp.core.problems.chordal import CliqueCover, StableSet
+from treelp.core.grid import grid_cells
+from treelp.core.problems.office_layout import OfficeLayout
+from treelp.core.problems.relinquishment import Relinquishment
 from treelp.core.trace import LPPoint
-from treelp.engine.scenes import Answer, Curves, Marks, Network, Region, Scene, Selection
-
-# More would hide the stable set that they prove.
-MOST_DUAL_CLIQUES = 20
+from treelp.engine.scenes import Answer, Curves, Grid, Marks, Network, Scene, Selection
 
 
 def _graph_of(problem: Any, selection: Selection | None) -> Network:
@@ -51,35 +47,14 @@ def subgraph_point(problem: Any, point: LPPoint) -> Scene:
     return _graph_of(problem, Selection("taken", point["y"], both_ways(point.get("z", point["x"]))))
 
 
-def _chordal(problem: StableSet | CliqueCover, answer: Answer) -> Network:
-    cycle = Marks("cycle without a chord", "witness", answer.certificate.get("cycle", ()))
-    return Network(problem.graph, lengths=False, sizes=("weight", problem.weight), marks=[cycle])
+def field(problem: Relinquishment, answer: Answer) -> list[Scene]:
+    chosen = Selection("given back", dict.fromkeys(answer.solution.get("cells", ()), 1.0))
+    return [Grid(grid_cells(problem.grid), selection=chosen)]
 
 
-def _cliques(cliques: Any) -> list[Region]:
-    return [
-        Region(with_amount(listing(clique["nodes"], 5, " "), clique["amount"]), clique["nodes"])
-        for clique in cliques
-    ]
+def field_point(problem: Relinquishment, point: LPPoint) -> Scene:
+    return Grid(grid_cells(problem.grid), selection=Selection("given back", point["y"]))
 
 
-def with_amount(name: Any, amount: Any) -> str:
-    return str(name) if amount == 1 else f"{name} (\N{MULTIPLICATION SIGN}{number_text(amount)})"
-
-
-def stable_set(problem: StableSet, answer: Answer) -> list[Scene]:
-    chosen = Selection("stable set", dict.fromkeys(answer.solution.get("nodes", ()), 1.0))
-    proof = _cliques(answer.certificate.get("cliques", ()))
-    proof = proof if len(proof) <= MOST_DUAL_CLIQUES else []
-    return [replace(_chordal(problem, answer), selection=chosen, regions=proof, region_meaning="dual clique")]
-
-
-def stable_point(problem: StableSet, point: LPPoint) -> Scene:
-    return replace(_chordal(problem, Answer()), selection=Selection("taken", point["x"]))
-
-
-def clique_cover(problem: CliqueCover, answer: Answer) -> list[Scene]:
-    graph = _chordal(problem, answer)
-    marks = [*graph.marks, Marks("dual stable set", "witness", answer.certificate.get("stable", ()))]
-    regions = _cliques(answer.solution.get("cliques", ()))
-    return [replace(graph, regions=regions, region_meaning="clique", marks=marks)]
+def floor(problem: OfficeLayout, answer: Answer) -> list[Scene]:
+    return [Grid(dict.fromkeys(problem.cells), answer.solution.get("offices", {}))]  # type: ignore[arg-type]

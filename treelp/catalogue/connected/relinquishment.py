@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.connected import k_tree_search
-from treelp.catalogue.covering import pictures
+from treelp.catalogue.connected import k_tree_search, pictures
+from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.certificates.connected import relinquishment as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_tree, k_tree_methods
@@ -14,7 +14,6 @@ from treelp.core.grid import grid_cells, grid_rows
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.relinquishment import Relinquishment
 from treelp.engine.entry import Checker, Entry, Method, Option, Table, Theory, brute_force
-from treelp.engine.searching import directed_formulations
 from treelp.linear.solution import ModelSolution
 from treelp.models.connected import k_tree as models
 

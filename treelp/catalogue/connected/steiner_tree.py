@@ -3,6 +3,7 @@
 import numpy as np
 
 from treelp.catalogue.connected import pictures, steiner_search
+from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.catalogue.connected.k_tree import edge_table
 from treelp.certificates.connected import steiner_tree as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
@@ -10,7 +11,6 @@ from treelp.combinatorial.connected import steiner_tree as algorithms
 from treelp.core.generating.shapes import random_graph
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
-from treelp.engine.searching import directed_formulations
 from treelp.engine.source import Source
 from treelp.models.connected import arborescence
 from treelp.models.connected import steiner_tree as models

@@ -1,6 +1,6 @@
 """The entry of clique-cover."""
 
-from treelp.catalogue.connected import pictures
+from treelp.catalogue.covering import pictures
 from treelp.catalogue.covering.stable_set import TAMIR_2, random_chordal, tamir_2
 from treelp.certificates.covering import stable_set as checker
 from treelp.combinatorial.covering import brute_force as exhaustive

@@ -1,17 +1,29 @@
-"""Problems whose data is a table: a 0/1 matrix, a grid, or periods in a row."""
+"""Matrices, chordal graphs and their witnesses."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
-from treelp.certificates.subtrees.lot_sizing import stock_levels
-from treelp.core.grid import grid_cells
+from treelp.catalogue.covering.classify import Classification
+from treelp.core.errors import InputError, listing
+from treelp.core.graph import Graph
 from treelp.core.matrix import BinaryMatrix
 from treelp.core.outcome import Data
-from treelp.core.problems.lot_sizing import LotSizing
-from treelp.core.problems.office_layout import OfficeLayout
-from treelp.core.problems.relinquishment import Relinquishment
+from treelp.core.problems.chordal import CliqueCover, StableSet
 from treelp.core.problems.set_cover import SetCover
 from treelp.core.trace import LPPoint
-from treelp.engine.scenes import Answer, Bars, Grid, Matrix, Scene, Selection
+from treelp.engine.scenes import (
+    Answer,
+    Marks,
+    Matrix,
+    Network,
+    Panel,
+    Region,
+    Scene,
+    Selection,
+    Sheet,
+    with_amount,
+)
 
 
 def ordered(matrix: BinaryMatrix, totally_balanced: bool, witness: Data) -> Matrix:
@@ -36,28 +48,73 @@ def covering_point(problem: SetCover, matrix: Matrix, point: LPPoint) -> Scene:
     return replace(matrix, selection=Selection("taken", point["x"]), column_values=("x", point["x"]))
 
 
-def field(problem: Relinquishment, answer: Answer) -> list[Scene]:
-    chosen = Selection("given back", dict.fromkeys(answer.solution.get("cells", ()), 1.0))
-    return [Grid(grid_cells(problem.grid), selection=chosen)]
+# More would hide the stable set that they prove.
+MOST_DUAL_CLIQUES = 20
 
 
-def field_point(problem: Relinquishment, point: LPPoint) -> Scene:
-    return Grid(grid_cells(problem.grid), selection=Selection("given back", point["y"]))
+def _chordal(problem: StableSet | CliqueCover, answer: Answer) -> Network:
+    cycle = Marks("cycle without a chord", "witness", answer.certificate.get("cycle", ()))
+    return Network(problem.graph, lengths=False, sizes=("weight", problem.weight), marks=[cycle])
 
 
-def floor(problem: OfficeLayout, answer: Answer) -> list[Scene]:
-    return [Grid(dict.fromkeys(problem.cells), answer.solution.get("offices", {}))]  # type: ignore[arg-type]
+def _cliques(cliques: Any) -> list[Region]:
+    return [
+        Region(with_amount(listing(clique["nodes"], 5, " "), clique["amount"]), clique["nodes"])
+        for clique in cliques
+    ]
 
 
-def plan(problem: LotSizing, answer: Answer) -> list[Scene]:
-    if not answer.solution:
-        return [Bars("period", problem.periods, "units", {"demand": problem.demand})]
-    made, stock = stock_levels(problem, answer.solution)
-    bars = {"demand": problem.demand, "production": made}
-    note = "Stock below 0 is a backlog." if (stock.scaled < 0).any() else ""
-    return [Bars("period", problem.periods, "units", bars, {"stock at the end": stock}, note)]
+def stable_set(problem: StableSet, answer: Answer) -> list[Scene]:
+    chosen = Selection("stable set", dict.fromkeys(answer.solution.get("nodes", ()), 1.0))
+    proof = _cliques(answer.certificate.get("cliques", ()))
+    proof = proof if len(proof) <= MOST_DUAL_CLIQUES else []
+    return [replace(_chordal(problem, answer), selection=chosen, regions=proof, region_meaning="dual clique")]
 
 
-def plan_point(problem: LotSizing, point: LPPoint) -> Scene:
-    shares = [point["setup"].get(period, 0.0) for period in problem.periods]
-    return Bars("period", problem.periods, "share of a set-up", {"set-up": shares}, shares=True)
+def stable_point(problem: StableSet, point: LPPoint) -> Scene:
+    return replace(_chordal(problem, Answer()), selection=Selection("taken", point["x"]))
+
+
+def clique_cover(problem: CliqueCover, answer: Answer) -> list[Scene]:
+    graph = _chordal(problem, answer)
+    marks = [*graph.marks, Marks("dual stable set", "witness", answer.certificate.get("stable", ()))]
+    regions = _cliques(answer.solution.get("cliques", ()))
+    return [replace(graph, regions=regions, region_meaning="clique", marks=marks)]
+
+
+def classified(found: Classification) -> Sheet:
+    subject = found._subject
+    if isinstance(subject, Graph):
+        return Sheet(subject.describe().capitalize(), [_graph_panel(subject, found)])
+    if subject is None:
+        raise InputError(
+            "this classification does not hold its matrix or graph; get one from treelp.classify"
+        )
+    return Sheet("A matrix, {:,} by {:,}".format(*subject.shape), list(_matrix_panels(subject, found)))
+
+
+def _matrix_panels(matrix: BinaryMatrix, found: Classification) -> Iterator[Panel]:
+    shown: list[Any] = []
+    for test in ("totally_balanced", "balanced", "totally_unimodular"):
+        holds, witness = found.findings.get(test, (None, {}))
+        name = test.replace("_", " ")
+        if holds and test == "totally_balanced":
+            shown.append(None)
+            yield Panel(name.capitalize(), ordered(matrix, True, witness))
+        elif holds is False and (part := (witness["rows"], witness["columns"])) not in shown:
+            shown.append(part)
+            what = f"determinant {witness['determinant']}" if "determinant" in witness else "cycle"
+            yield Panel(f"Not {name}", Matrix(matrix, "with the witness first", *part, marked=what))
+    if not shown:
+        yield Panel("The matrix", Matrix(matrix))
+
+
+def _graph_panel(graph: Graph, found: Classification) -> Panel:
+    for test, (holds, witness) in found.findings.items():
+        if holds is False and (cycle := witness.get("cycle")):
+            edges = dict.fromkeys(zip(cycle, [*cycle[1:], cycle[0]]), 1.0)
+            marked = Selection("cycle", dict.fromkeys(cycle, 1.0), edges)
+            return Panel(f"Not {test.replace('_', ' ')}", Network(graph, lengths=False, selection=marked))
+    order = found.findings.get("chordal", (None, {}))[1].get("order", ())
+    first = [Marks("first in a perfect elimination order", "witness", order[:1])]
+    return Panel("Chordal" if order else "The graph", Network(graph, lengths=False, marks=first))

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from treelp.catalogue.connected import pictures
+from treelp.catalogue.covering import pictures
 from treelp.certificates.covering import stable_set as checker
 from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import stable_set as algorithms

@@ -1,4 +1,4 @@
-"""Facilities on a network: service regions, communicating facilities, depots, and tree-shaped ones."""
+"""Facilities on a network: service regions, and tree-shaped facilities."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
@@ -6,11 +6,9 @@ from typing import Any
 
 from treelp.certificates.subgraphs import edges_within
 from treelp.core.points import point_text
-from treelp.core.problems.mutual import Mutual
-from treelp.core.problems.round_trip import RoundTrip
 from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.trace import LPPoint
-from treelp.engine.scenes import Answer, Curves, Marks, Network, Region, Scene, Selection, Ties
+from treelp.engine.scenes import Answer, Curves, Marks, Network, Region, Scene, Selection
 
 
 def _name(place: Any) -> str:
@@ -43,26 +41,6 @@ def open_sites(problem: Any, point: LPPoint) -> Scene | None:
     if not opened or not all(site in problem.tree.nodes for site in opened):
         return None
     return replace(_clients(problem), selection=Selection("opened", opened))
-
-
-def communicating(problem: Mutual, answer: Answer) -> list[Scene]:
-    places = answer.solution.get("locations")
-    if not places:
-        return [Network(problem.graph)]
-    flows = [(places[name], node) for name, node, weight in problem.flows.to_data() if weight]
-    links = [(places[one], places[other]) for one, other, weight in problem.links.to_data() if weight]
-    marks = [Marks("facility", "found", list(places.values()), list(places))]
-    return [Network(problem.graph, marks=marks, ties=[Ties("flow", flows), Ties("link", links)])]
-
-
-def depots(problem: RoundTrip, answer: Answer) -> list[Scene]:
-    forcing = [problem.jobs[number - 1] for number in answer.certificate.get("jobs", ())]
-    marks = [
-        Marks("depot", "found", answer.solution.get("facilities", ())),
-        Marks("job at one node", "given", [start for start, end in problem.jobs if start == end]),
-    ]
-    ties = [Ties("job", problem.jobs), Ties("job that forces the optimum", forcing)]
-    return [Network(problem.tree.graph, marks=marks, ties=ties)]
 
 
 def _tree_of(problem: TreeFacility, selection: Selection | None) -> Network:

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from treelp.catalogue.plane import pictures
-from treelp.catalogue.several import shared as several
+from treelp.catalogue.plane import shared as several
 from treelp.certificates.plane import plane as checker
 from treelp.combinatorial.plane import brute_force as exhaustive
 from treelp.combinatorial.plane import efficient_points as algorithms

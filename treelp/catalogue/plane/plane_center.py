@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.plane import pictures
+from treelp.catalogue.plane import pictures, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.plane import plane as checker
 from treelp.combinatorial.plane import brute_force as exhaustive
@@ -15,7 +15,7 @@ from treelp.models.plane import plane as model
 
 def _load(source: Source) -> PlaneCenter:
     table = source.table(None, "point", ["x", "y"], ["weight", "offset"])
-    return PlaneCenter(several.coordinates(table, "x", "y"), **several.weight_and_offset(source, table))
+    return PlaneCenter(shared.coordinates(table, "x", "y"), **several.weight_and_offset(source, table))
 
 
 def _generate(size: int, rng: np.random.Generator, _: str) -> PlaneCenter:
@@ -61,8 +61,8 @@ ENTRY = Entry[PlaneCenter](
         ),
     ),
     checker=Checker(checker.evaluate, checker.certify),
-    theory=several.linear_program,
-    tables=several.point_table,
+    theory=shared.linear_program,
+    tables=shared.point_table,
     picture=pictures.center,
     generate=_generate,
     examples={"own-offset": lambda: PlaneCenter([(0, 0), (1, 0)], offset=[10, 1])},

@@ -1,6 +1,6 @@
 """The entry of plane-mutual-center."""
 
-from treelp.catalogue.plane import pictures
+from treelp.catalogue.plane import pictures, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.plane.plane_mutual import by_lines
@@ -15,7 +15,7 @@ ENTRY: Entry[PlaneMutualCenter] = Entry(
     source="Kolen 1982, section 6.1",
     input="a table node,x,y with --flows and --links",
     options=(several.FLOWS, several.LINKS),
-    load=lambda source: PlaneMutualCenter(several.named_points(source), *several.ties(source)),
+    load=lambda source: PlaneMutualCenter(shared.named_points(source), *several.ties(source)),
     methods=(
         Method(
             "two-lines",
@@ -27,13 +27,13 @@ ENTRY: Entry[PlaneMutualCenter] = Entry(
             lambda problem: exhaustive.mutual_cases(problem.lines[0][0]),
         ),
     ),
-    formulations=(several.PLANE_LP,),
+    formulations=(shared.PLANE_LP,),
     checker=Checker(checker.evaluate_center, checker.certify_center),
-    theory=several.linear_program,
-    tables=several.plane_table,
+    theory=shared.linear_program,
+    tables=shared.plane_table,
     picture=pictures.communicating,
     generate=lambda size, rng, _: PlaneMutualCenter(
-        several.random_points(size, rng), *several.random_ties(size, rng)
+        shared.random_points(size, rng), *several.random_ties(size, rng)
     ),
-    examples={"two-machines-minimax": lambda: PlaneMutualCenter(*several.TWO_MACHINES)},
+    examples={"two-machines-minimax": lambda: PlaneMutualCenter(*shared.TWO_MACHINES)},
 )

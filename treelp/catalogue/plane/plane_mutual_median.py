@@ -1,6 +1,6 @@
 """The entry of plane-mutual-median."""
 
-from treelp.catalogue.plane import pictures
+from treelp.catalogue.plane import pictures, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.plane.plane_mutual import by_lines
@@ -15,7 +15,7 @@ ENTRY = Entry(
     source="Kolen 1982, chapter 3",
     input="a table node,x,y with --flows and --links",
     options=(several.FLOWS, several.LINKS),
-    load=lambda source: PlaneMutualMedian(several.named_points(source), *several.ties(source)),
+    load=lambda source: PlaneMutualMedian(shared.named_points(source), *several.ties(source)),
     methods=(
         Method(
             "two-lines", "mutual-median in x and in y", lambda problem, _: by_lines(problem, minimum_cuts)
@@ -25,13 +25,13 @@ ENTRY = Entry(
             lambda problem: exhaustive.mutual_cases(problem.lines[0][0]),
         ),
     ),
-    formulations=(several.PLANE_LP,),
+    formulations=(shared.PLANE_LP,),
     checker=Checker(checker.evaluate_median, checker.certify_plane_median),
-    theory=several.linear_program,
-    tables=several.plane_table,
+    theory=shared.linear_program,
+    tables=shared.plane_table,
     picture=pictures.communicating,
     generate=lambda size, rng, _: PlaneMutualMedian(
-        several.random_points(size, rng), *several.random_ties(size, rng)
+        shared.random_points(size, rng), *several.random_ties(size, rng)
     ),
-    examples={"two-machines": lambda: PlaneMutualMedian(*several.TWO_MACHINES)},
+    examples={"two-machines": lambda: PlaneMutualMedian(*shared.TWO_MACHINES)},
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.plane import pictures
+from treelp.catalogue.plane import pictures, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.plane import plane as checker
 from treelp.combinatorial.plane import brute_force as exhaustive
@@ -17,7 +17,7 @@ COLUMNS = ("x1", "y1", "x2", "y2")
 
 def _load(source: Source) -> PlaneRoundTrip:
     table = source.table(None, "job", COLUMNS, ["weight", "offset"])
-    return PlaneRoundTrip(several.coordinates(table, *COLUMNS), **several.weight_and_offset(source, table))
+    return PlaneRoundTrip(shared.coordinates(table, *COLUMNS), **several.weight_and_offset(source, table))
 
 
 def _generate(size: int, rng: np.random.Generator, _: str) -> PlaneRoundTrip:
@@ -59,8 +59,8 @@ ENTRY = Entry[PlaneRoundTrip](
         ),
     ),
     checker=Checker(checker.evaluate, checker.certify),
-    theory=several.linear_program,
-    tables=several.point_table,
+    theory=shared.linear_program,
+    tables=shared.point_table,
     picture=pictures.round_trip,
     generate=_generate,
     examples={"three-jobs": lambda: PlaneRoundTrip([(1, 3, 0, 7), (3, 7, 6, 5), (3, 3, 0, 2)], offset=1)},

@@ -1,6 +1,6 @@
 """The entry of mutual-center."""
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.several import pictures
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.several import brute_force as exhaustive

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.several import pictures
 from treelp.catalogue.several import shared as several
 from treelp.catalogue.several.round_trip_cover import random_jobs
 from treelp.certificates.several import round_trip as checker

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.several import pictures
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import round_trip as checker
 from treelp.combinatorial.ancestors import Ancestors

@@ -1,4 +1,4 @@
-"""What the entries for several facilities, round trips and the plane share."""
+"""What the entries for communicating facilities and round trips share."""
 
 from typing import Any
 
@@ -6,27 +6,13 @@ import numpy as np
 
 from treelp.core.outcome import Data
 from treelp.core.problems.mutual import Mutual
-from treelp.core.problems.plane import Coordinates
-from treelp.engine.entry import Formulation, Option, Table, Theory
+from treelp.engine.entry import Option, Table
 from treelp.engine.source import Columns, Source
-from treelp.models.several import mutual
 
 FLOWS = Option("flows", "A table facility,node,weight.", "file")
 LINKS = Option("links", "A table facility,other,weight; a pair counts once.", "file")
 WEIGHT = Option("weight", "For every row, in place of the column: its weight, 1 by default.")
 OFFSET = Option("offset", "For every row, in place of the column: what is added to its cost.")
-PLANE_LP: Formulation[Any] = Formulation(
-    "lp",
-    "a gap in x and in y for each flow and link",
-    mutual.in_the_plane,
-    mutual.decode_plane,
-    lambda problem: 16 * (len(problem.flows) + len(problem.links)),
-)
-TWO_MACHINES = (
-    {"door": (0, 0), "store": (6, 2), "dock": (3, 7)},
-    {("press", "door"): 2, ("press", "store"): 1, ("oven", "dock"): 3},
-    {("press", "oven"): 2},
-)
 
 
 def ties(source: Source, column: str = "weight") -> tuple[Any, Any]:
@@ -43,15 +29,6 @@ def weight_and_offset(source: Source, table: Columns) -> dict[str, Any]:
         name: source.option(name, table.numbers(name, default))
         for name, default in (("weight", 1), ("offset", 0))
     }
-
-
-def coordinates(table: Columns, *names: str) -> Coordinates:
-    return Coordinates(tuple(map(table.numbers, names)))
-
-
-def named_points(source: Source) -> list[tuple[Any, ...]]:
-    table = source.table(None, "node", ["node", "x", "y"])
-    return list(zip(table.texts("node"), table.numbers("x"), table.numbers("y")))
 
 
 def jobs(table: Columns) -> list[tuple[str, str]]:
@@ -74,35 +51,13 @@ def random_ties(size: int, rng: np.random.Generator, count: int | None = None) -
     }
 
 
-def random_points(size: int, rng: np.random.Generator) -> list[tuple[int, ...]]:
-    return [(node, *place) for node, place in enumerate(rng.integers(0, 10 * size, (size, 2)).tolist())]
-
-
 def has_a_cycle(problem: Mutual) -> str | None:
     return None if problem.is_tree else "the graph is not a tree, so the sites are its nodes"
-
-
-def linear_program(*_: Any) -> Theory:
-    return Theory("The problem is a linear program: no variable has to be whole.", no_gap=True)
 
 
 def location_table(_: Any, solution: Data, __: Data) -> list[Table]:
     return [Table("Locations", ("facility", "place"), solution["locations"].items())]
 
 
-def plane_table(_: Any, solution: Data, __: Data) -> list[Table]:
-    return [
-        Table(
-            "Locations",
-            ("facility", "x", "y"),
-            ((name, *place) for name, place in solution["locations"].items()),
-        )
-    ]
-
-
 def depot_table(_: Any, solution: Data, __: Data) -> list[Table]:
     return [Table("Depots", ("depot", "place"), enumerate(solution["facilities"], 1))]
-
-
-def point_table(_: Any, solution: Data, __: Data) -> list[Table]:
-    return [Table("Location", ("x", "y"), [(solution["x"], solution["y"])])]

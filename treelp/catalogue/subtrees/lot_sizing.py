@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.covering import pictures
+from treelp.catalogue.subtrees import pictures
 from treelp.certificates.subtrees import lot_sizing as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import lot_sizing as algorithms

@@ -1,15 +1,16 @@
-"""Subtrees that are packed into a tree, cover it, or divide it."""
+"""Subtrees that are packed into a tree, cover it or divide it; and production plans."""
 
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from treelp.catalogue.connected.pictures import with_amount
+from treelp.certificates.subtrees.lot_sizing import stock_levels
+from treelp.core.problems.lot_sizing import LotSizing
 from treelp.core.problems.rooted_packing import RootedPacking
 from treelp.core.problems.subtree_cover import SubtreeCover, SubtreePartition
 from treelp.core.problems.subtree_packing import SubtreePacking
 from treelp.core.trace import LPPoint
-from treelp.engine.scenes import Answer, Marks, Network, Region, Scene
+from treelp.engine.scenes import Answer, Bars, Marks, Network, Region, Scene, with_amount
 
 # An instance alone shows its subtrees if it has no more than these.
 MOST_OFFERED = 12
@@ -74,3 +75,17 @@ def rooted(problem: RootedPacking, answer: Answer) -> list[Scene]:
     regions = [Region(with_amount(part["center"], part["amount"]), part["nodes"]) for part in parts]
     centers = Marks("centre", "found", [part["center"] for part in parts])
     return [_tree_with(problem, "centred at", regions, centers)]
+
+
+def plan(problem: LotSizing, answer: Answer) -> list[Scene]:
+    if not answer.solution:
+        return [Bars("period", problem.periods, "units", {"demand": problem.demand})]
+    made, stock = stock_levels(problem, answer.solution)
+    bars = {"demand": problem.demand, "production": made}
+    note = "Stock below 0 is a backlog." if (stock.scaled < 0).any() else ""
+    return [Bars("period", problem.periods, "units", bars, {"stock at the end": stock}, note)]
+
+
+def plan_point(problem: LotSizing, point: LPPoint) -> Scene:
+    shares = [point["setup"].get(period, 0.0) for period in problem.periods]
+    return Bars("period", problem.periods, "share of a set-up", {"set-up": shares}, shares=True)

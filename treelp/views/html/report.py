@@ -11,8 +11,9 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.engine.compare import FormulationRow
 from treelp.engine.formulate import obstacle_to
-from treelp.engine.illustrating import Panel, Sheet, best_run, instance_of, sheet_of
+from treelp.engine.illustrating import best_run, instance_of, sheet_of
 from treelp.engine.registry import entry_of
+from treelp.engine.scenes import Panel, Sheet
 from treelp.formats.saving import json_text
 from treelp.formats.stored import instance_json
 from treelp.views.formulations import COLUMNS, comparison_cells, remarks

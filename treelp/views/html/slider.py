@@ -6,7 +6,8 @@ from typing import Any
 
 from treelp.core.problem import Problem
 from treelp.core.trace import Item, Step, Steps
-from treelp.engine.illustrating import Sheet, answer_panels, point_scene
+from treelp.engine.illustrating import answer_panels, point_scene
+from treelp.engine.scenes import Sheet
 from treelp.views.html.fragments import steps_html
 from treelp.views.html.markup import Html, data_address, joined, note, tag
 from treelp.views.plotting import Positions, drawn

@@ -13,8 +13,7 @@ from matplotlib.figure import Figure
 
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
-from treelp.engine.illustrating import Panel, Sheet
-from treelp.engine.scenes import Bars, Curves, Grid, Matrix, Network, Plane, Scene
+from treelp.engine.scenes import Bars, Curves, Grid, Matrix, Network, Panel, Plane, Scene, Sheet
 from treelp.views.plots import cells, charts, layout
 from treelp.views.plots.canvas import FONT, INK, MOST_DETAILED, Canvas
 from treelp.views.plots.network import NetworkDrawing
