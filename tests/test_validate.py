@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import treelp as tl
 from treelp import strategies
-from treelp.engine.recipes import recipe_for
+from treelp.engine.instances import recipe_for
 from treelp.lab.cases import Cases
 from treelp.testing import assert_valid
 

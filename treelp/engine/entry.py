@@ -7,6 +7,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
+from treelp.core.generating.choices import Choices
 from treelp.core.outcome import Data, Outcome, Proof
 from treelp.core.problem import Problem
 from treelp.core.results import Claim, Result
@@ -105,7 +106,7 @@ class Formulation(Generic[P]):
     # The solution that an integral point stands for. Continuous values must come out exact.
     decode: Callable[[P, ModelSolution], Data]
     # About how many nonzeros `build` makes, so that a model too large is refused before it is built.
-    nonzeros: Callable[[P], float]
+    nonzeros: Callable[[P], float] = field(default=lambda _: 0)
     obstacle: Callable[[P], str | None] = nothing
     # A formulation with exponentially many rows brings its own branch-and-cut and cut loop.
     solve: Callable[[P, Settings], Outcome] | None = None
@@ -162,25 +163,41 @@ def records(title: str, key: str, *fields: str) -> Callable[[Any, Data, Data], l
     ]
 
 
+class Recipe(NamedTuple):
+    """`variants` are the features beyond the problem's plain form, which a user's code may not handle."""
+
+    make: Callable[[Choices], Problem]
+    variants: Mapping[str, str] = {}
+
+
 @dataclass(frozen=True)
 class Entry(Generic[P]):
+    """A problem needs an instance class, a checker, and a method or a formulation. The rest is optional."""
+
     instance: type[P]
-    summary: str
-    source: str  # the paper, by author and year
-    input: str  # what FILE is, and the columns read
-    options: Sequence[Option]
-    load: Callable[[Source], P]
-    methods: Sequence[Method[P]]
-    formulations: Sequence[Formulation[P]]
     checker: Checker[P]
+    methods: Sequence[Method[P]] = ()
+    formulations: Sequence[Formulation[P]] = ()
+    summary: str = ""
+    source: str = ""  # the paper, by author and year
+    input: str = "its data as JSON"  # what FILE is, and the columns read
+    options: Sequence[Option] = ()
+    # Without it, FILE is a saved instance.
+    load: Callable[[Source], P] | None = None
     # Given the instance and the formulation's name.
-    theory: Callable[[P, str], Theory]
+    theory: Callable[[P, str], Theory] = field(
+        default=lambda *_: Theory("No theory is known here, so a gap is possible.")
+    )
     # For people, given the solution and the details. The first table is the one that `-o FILE.csv` saves.
-    tables: Callable[[P, Data, Data], Sequence[Table]]
-    # Given a size of 1 or more, a seeded generator and a shape from `core.shapes`.
-    generate: Callable[[int, np.random.Generator, str], P]
+    tables: Callable[[P, Data, Data], Sequence[Table]] = field(
+        default=lambda _, solution, __: [Table("Solution", ("field", "value"), solution.items())]
+    )
+    # Given a size of 1 or more, a seeded generator and a shape from `core.generating.shapes`.
+    generate: Callable[[int, np.random.Generator, str], P] | None = None
+    # Small, awkward instances, for validation and sweeps.
+    recipe: Recipe | None = None
     # The first example is the one that `treelp problems` shows.
-    examples: Mapping[str, Callable[[], P]]
+    examples: Mapping[str, Callable[[], P]] = field(default_factory=dict)
     # The instance with its answer, which may be empty. Further scenes show curves in the details.
     picture: Callable[[P, Answer], Sequence[Scene]] = field(default=lambda *_: ())
     # An LP's point on the instance. None stands for a bar for each of its integer variables.
@@ -197,6 +214,8 @@ class Entry(Generic[P]):
     claims: Callable[[P, Mapping[str, Result], Relaxation], Iterable[Claim]] = field(default=lambda *_: ())
     # What the polyhedral lab can know of the formulation named, or of the one that it should take unasked.
     polytope: Callable[[P, str | None], Polytope] = field(default=lambda _, name: Polytope(name))
+    # The module whose `run` tests a paper's theorems. It is named, since importing it loads the whole lab.
+    theorems: str | None = None
 
     @property
     def name(self) -> str:

@@ -1,11 +1,15 @@
 """Instances that come with treelp: seeded random ones and the worked examples."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import whole
+from treelp.core.generating.choices import COMMON_VARIANTS
 from treelp.core.generating.shapes import SHAPES
 from treelp.core.problem import Problem
+from treelp.engine.entry import Recipe
 from treelp.engine.registry import entry_named, problems
 
 LARGEST_SIZE = 10**7
@@ -21,12 +25,16 @@ def generate(problem: str, size: int = 10, *, seed: int = 0, shape: str = "rando
         raise unknown_choice("shape", shape, SHAPES)
     if whole(size, "the size", 1) > LARGEST_SIZE:
         raise InputError(f"the size is {size}; generators stop at {LARGEST_SIZE:,}")
+    if entry.generate is None:
+        raise InputError(f"{problem} has no generator of instances; give it one")
     return entry.generate(int(size), np.random.default_rng(whole(seed, "the seed")), shape)
 
 
 def example(problem: str, name: str | None = None) -> Problem:
     """A built-in instance, by default the problem's first. `treelp problems PROBLEM` lists them."""
     examples = entry_named(problem).examples
+    if not examples:
+        raise InputError(f"{problem} has no built-in example; give an instance")
     if name is not None and name not in examples:
         raise unknown_choice(f"{problem} example", name, examples)
     return examples[name or next(iter(examples))]()
@@ -38,3 +46,14 @@ def problem_of_example(name: str) -> str:
     if name not in owners:
         raise unknown_choice("example", name, sorted(owners))
     return owners[name]
+
+
+def recipe_for(problem: str, variants: Collection[str] = ()) -> Recipe:
+    if (recipe := entry_named(problem).recipe) is None:
+        raise InputError(
+            f"{problem} has no generator of instances; give it one, or give instances of your own"
+        )
+    for variant in variants:
+        if variant not in (known := [*recipe.variants, *COMMON_VARIANTS]):
+            raise unknown_choice(f"{problem} variant", variant, known)
+    return recipe

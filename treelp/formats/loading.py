@@ -41,7 +41,7 @@ def load(
             known = [*declared, *(option.name for option in READING_OPTIONS)]
             raise unknown_choice(f"{entry.name} option", name, known)
     given = given_options(options)
-    if holds_instance(file, format_name):
+    if entry.load is None or holds_instance(file, format_name):
         _require_fields(entry, given)
         if file.reading.columns or file.reading.duplicates:
             raise InputError(

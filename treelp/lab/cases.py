@@ -13,7 +13,7 @@ from treelp.core.errors import InputError
 from treelp.core.exact import whole
 from treelp.core.generating.choices import LARGEST_CHOICE, LARGEST_NUMBER, Choices, Plan, Tape
 from treelp.core.problem import Problem
-from treelp.engine.recipes import recipe_for
+from treelp.engine.instances import recipe_for
 
 DEFAULT_SIZE = 10
 EVERY_TREE_UP_TO = 8

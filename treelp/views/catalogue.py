@@ -6,7 +6,7 @@ from rich.console import Console
 
 from treelp.core.generating.choices import COMMON_VARIANTS
 from treelp.engine.entry import Entry
-from treelp.engine.recipes import recipe_for
+from treelp.engine.instances import recipe_for
 from treelp.engine.solve import ILP
 from treelp.views.terminal import grid, say, sentence
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.connected import formulations, pictures
+from treelp.catalogue.connected import formulations, pictures, recipes
 from treelp.catalogue.connected.k_tree import edge_table
 from treelp.certificates.connected import k_subgraph as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
@@ -73,6 +73,7 @@ ENTRY = Entry(
     picture=pictures.subgraph,
     lp_picture=pictures.subgraph_point,
     generate=lambda size, rng, shape: KSubgraph(random_graph(size, rng, shape), size // 2),
+    recipe=recipes.K_SUBGRAPH,
     examples={
         "cheap-cycle": lambda: KSubgraph([("a", "b", 1), ("b", "c", 1), ("c", "a", 1), ("c", "d", 9)], 3)
     },

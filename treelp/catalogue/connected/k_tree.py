@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 
-from treelp.catalogue.connected import k_tree_polytope, k_tree_search, pictures
+from treelp.catalogue.connected import k_tree_polytope, k_tree_search, pictures, recipes
 from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.certificates.connected import k_tree as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
@@ -188,7 +188,9 @@ ENTRY = Entry(
     picture=pictures.subgraph,
     lp_picture=pictures.subgraph_point,
     generate=lambda size, rng, shape: KTree(random_graph(size, rng, shape), k=size // 2),
+    recipe=recipes.K_TREE,
     examples={"prim-trap": _prim_trap, "k6-gap": _k6_gap, "k7-gap": _k7_gap},
     plainly_infeasible=forests.too_large,
+    theorems=f"{__package__}.theorems",
     polytope=k_tree_polytope.knowledge,
 )

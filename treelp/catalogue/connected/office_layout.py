@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.connected import pictures
+from treelp.catalogue.connected import pictures, recipes
 from treelp.catalogue.connected.relinquishment import grid_table, random_floor
 from treelp.certificates.connected import office_layout as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
@@ -87,6 +87,7 @@ ENTRY = Entry(
     tables=_tables,
     picture=pictures.floor,
     generate=_generate,
+    recipe=recipes.OFFICE_LAYOUT,
     examples={
         "figure-1.2": lambda: OfficeLayout([[1] * 6] * 5, {"A": 6, "B": 4, "C": 5, "D": 4, "E": 4, "F": 7})
     },

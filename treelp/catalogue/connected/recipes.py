@@ -10,7 +10,7 @@ from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.office_layout import OfficeLayout
 from treelp.core.problems.relinquishment import Relinquishment
 from treelp.core.problems.steiner_tree import SteinerTree
-from treelp.engine.recipes import Recipe
+from treelp.engine.entry import Recipe
 
 GRAPHS = {"tree": "only trees", "forest": "graphs that may fall into parts"}
 
@@ -65,10 +65,8 @@ def _office_layout(choose: Choices) -> OfficeLayout:
 
 
 HOLES = {"holes": "grids with holes"}
-RECIPES = {
-    KTree: Recipe(_k_tree, {**GRAPHS, "weights": "weights on the nodes", "rooted": "the tree holds node 0"}),
-    KSubgraph: Recipe(_k_subgraph, GRAPHS),
-    SteinerTree: Recipe(_steiner_tree, GRAPHS),
-    Relinquishment: Recipe(_relinquishment, HOLES),
-    OfficeLayout: Recipe(_office_layout, HOLES),
-}
+K_TREE = Recipe(_k_tree, {**GRAPHS, "weights": "weights on the nodes", "rooted": "the tree holds node 0"})
+K_SUBGRAPH = Recipe(_k_subgraph, GRAPHS)
+STEINER_TREE = Recipe(_steiner_tree, GRAPHS)
+RELINQUISHMENT = Recipe(_relinquishment, HOLES)
+OFFICE_LAYOUT = Recipe(_office_layout, HOLES)

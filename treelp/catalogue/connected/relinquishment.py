@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.connected import k_tree_search, pictures
+from treelp.catalogue.connected import k_tree_search, pictures, recipes
 from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.certificates.connected import relinquishment as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
@@ -102,6 +102,7 @@ ENTRY = Entry(
     picture=pictures.field,
     lp_picture=pictures.field_point,
     generate=lambda size, rng, shape: Relinquishment(random_floor(size, rng, shape)),
+    recipe=recipes.RELINQUISHMENT,
     examples={"small-field": lambda: Relinquishment([[3, 9, 1, 2, 8], [2, 7, None, 9, 1], [1, 6, 2, 3, 1]])},
     plainly_infeasible=_too_large,
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.connected import pictures, steiner_search
+from treelp.catalogue.connected import pictures, recipes, steiner_search
 from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.catalogue.connected.k_tree import edge_table
 from treelp.certificates.connected import steiner_tree as checker
@@ -73,6 +73,7 @@ ENTRY = Entry(
     picture=pictures.subgraph,
     lp_picture=pictures.subgraph_point,
     generate=_generate,
+    recipe=recipes.STEINER_TREE,
     examples={"hub": _hub},
     plainly_infeasible=algorithms.apart,
 )

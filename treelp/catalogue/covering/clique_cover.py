@@ -1,6 +1,6 @@
 """The entry of clique-cover."""
 
-from treelp.catalogue.covering import pictures
+from treelp.catalogue.covering import pictures, recipes
 from treelp.catalogue.covering.stable_set import TAMIR_2, random_chordal, tamir_2
 from treelp.certificates.covering import stable_set as checker
 from treelp.combinatorial.covering import brute_force as exhaustive
@@ -106,6 +106,7 @@ ENTRY = Entry(
     generate=lambda size, rng, shape: CliqueCover(
         random_chordal(size, rng, shape), weight=rng.integers(1, 4, size)
     ),
+    recipe=recipes.CLIQUE_COVER,
     examples={"tamir-2": lambda: CliqueCover(tamir_2(), costs=list(zip(TAMIR_2, (1, 1, 1, 2, 1, 1, 1))))},
     witness=algorithms.chordless_cycle,
 )

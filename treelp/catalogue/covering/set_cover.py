@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.covering import pictures
+from treelp.catalogue.covering import pictures, recipes
 from treelp.certificates.covering import set_cover as checker
 from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import set_cover as algorithms
@@ -165,6 +165,7 @@ ENTRY = Entry(
     picture=lambda problem, answer: pictures.covering(problem, _ordered(problem), answer),
     lp_picture=lambda problem, point: pictures.covering_point(problem, _ordered(problem), point),
     generate=_generate,
+    recipe=recipes.SET_COVER,
     examples={
         "kolen-2.1.4": _kolen_2_1_4,
         "kolen-2.2.2": _kolen_2_2_2,

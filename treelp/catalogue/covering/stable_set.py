@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from treelp.catalogue.covering import pictures
+from treelp.catalogue.covering import pictures, recipes
 from treelp.certificates.covering import stable_set as checker
 from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import stable_set as algorithms
@@ -107,6 +107,7 @@ ENTRY = Entry[StableSet](
     generate=lambda size, rng, shape: StableSet(
         random_chordal(size, rng, shape), weight=rng.integers(1, 10, size)
     ),
+    recipe=recipes.STABLE_SET,
     examples={"tamir-2-graph": lambda: StableSet(tamir_2())},
     witness=algorithms.chordless_cycle,
 )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.location import pictures, recipes
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import center_cover as checker
 from treelp.combinatorial.location import brute_force as exhaustive
@@ -123,6 +123,7 @@ ENTRY = Entry(
     picture=pictures.service,
     lp_picture=pictures.open_sites,
     generate=_generate,
+    recipe=recipes.CENTER_COVER,
     examples={"tamir-3": _tamir_3},
     plainly_infeasible=algorithms.unserved,
 )

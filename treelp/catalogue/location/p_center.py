@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.location import pictures, recipes
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import p_center as checker
 from treelp.combinatorial.location import brute_force as exhaustive
@@ -121,6 +121,7 @@ ENTRY = Entry(
     picture=pictures.service,
     lp_picture=pictures.open_sites,
     generate=_generate,
+    recipe=recipes.P_CENTER,
     examples={
         "star": _star,
         "star-anywhere": lambda: _star(sites="anywhere"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.location import pictures, recipes
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import p_median as checker
 from treelp.combinatorial.location import brute_force as exhaustive
@@ -71,6 +71,7 @@ ENTRY = Entry(
     picture=pictures.service,
     lp_picture=pictures.open_sites,
     generate=_generate,
+    recipe=recipes.P_MEDIAN,
     examples={"star-gap": _gap},
     plainly_infeasible=algorithms.too_many_components,
 )

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.location import pictures, recipes
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import plant_location as checker
 from treelp.combinatorial.location import brute_force as exhaustive
@@ -96,6 +96,7 @@ ENTRY = Entry(
     picture=pictures.service,
     lp_picture=pictures.open_sites,
     generate=_generate,
+    recipe=recipes.PLANT_LOCATION,
     examples={"kolen-2.4.5": _kolen_2_4_5},
     plainly_infeasible=algorithms.without_sites,
 )

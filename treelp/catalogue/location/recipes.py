@@ -10,9 +10,8 @@ from treelp.core.problems.center_cover import CenterCover
 from treelp.core.problems.p_center import PCenter
 from treelp.core.problems.p_median import PMedian
 from treelp.core.problems.plant_location import PlantLocation
-from treelp.core.problems.round_trip import RoundTripCenter, RoundTripCover
 from treelp.core.problems.tree_facility import TreeFacility
-from treelp.engine.recipes import Recipe
+from treelp.engine.entry import Recipe
 
 OPEN = {"open": "facilities that exist already"}
 BARRED = {"barred": "nodes of infinite cost"}
@@ -94,77 +93,37 @@ def _tree_facility(choose: Choices) -> TreeFacility:
     )
 
 
-def _jobs(choose: Choices, tree: Network, *numbers: str) -> list[Any]:
-    """The pairs of ends, and then a column for each name."""
-    jobs = [
-        ((choose.node(tree), choose.node(tree)), *map(choose.number, numbers)) for _ in choose.several(1, 5)
-    ]
-    return list(zip(*jobs))
-
-
-def _round_trip_cover(choose: Choices) -> RoundTripCover:
-    tree = choose.tree(choose.number)
-    jobs, spare = _jobs(choose, tree, "spare")
-    if choose.variant("infeasible"):
-        return RoundTripCover(tree.graph(), jobs, limit=spare)
-    return RoundTripCover(
-        tree.graph(), jobs, limit=[_distance(tree, *job) + more for job, more in zip(jobs, spare)]
-    )
-
-
-def _distance(tree: Network, first: int, second: int) -> Any:
-    total = 0
-    while first != second:
-        parent, _, length = tree.edges[max(first, second) - 1]
-        first, second, total = min(first, second), parent, total + length
-    return total
-
-
-def _round_trip_center(choose: Choices) -> RoundTripCenter:
-    tree, p = choose.tree(choose.number), choose.integer(1, 3)
-    jobs, *columns = _jobs(choose, tree, *(("weight", "offset") if choose.variant("weights") else ()))
-    costs = dict(zip(("weight", "offset"), columns))
-    return RoundTripCenter(tree.graph(), jobs, p, **costs, full_trip=choose.variant("full-trip"))
-
-
-RECIPES = {
-    PlantLocation: Recipe(_plant_location, OPEN | BARRED),
-    PMedian: Recipe(_p_median, OPEN),
-    CenterCover: Recipe(
-        _center_cover,
-        {
-            **OPEN,
-            **BARRED,
-            **ANYWHERE,
-            "reach": "a radius for each site too",
-            "demands": "multiple coverage, with limits",
-            "equal-costs": "every cost is 1",
-        },
-    ),
-    PCenter: Recipe(
-        _p_center,
-        {
-            **OPEN,
-            **BARRED,
-            **ANYWHERE,
-            "clients-anywhere": "clients inside edges too",
-            "weights": "weighted clients",
-            "budget": "costs and a budget in place of p",
-        },
-    ),
-    TreeFacility: Recipe(
-        _tree_facility,
-        {
-            "rooted": "the subtree holds node 0",
-            "maximize": "the obnoxious facility",
-            "continuous": "subtrees with partial edges",
-            "almost-discrete": "subtrees with one partial edge",
-            "penalties": "a covering radius and a penalty for each node",
-        },
-    ),
-    RoundTripCover: Recipe(_round_trip_cover),
-    RoundTripCenter: Recipe(
-        _round_trip_center,
-        {"weights": "a weight and an offset for each job", "full-trip": "the job's own leg counts"},
-    ),
-}
+PLANT_LOCATION = Recipe(_plant_location, OPEN | BARRED)
+P_MEDIAN = Recipe(_p_median, OPEN)
+CENTER_COVER = Recipe(
+    _center_cover,
+    {
+        **OPEN,
+        **BARRED,
+        **ANYWHERE,
+        "reach": "a radius for each site too",
+        "demands": "multiple coverage, with limits",
+        "equal-costs": "every cost is 1",
+    },
+)
+P_CENTER = Recipe(
+    _p_center,
+    {
+        **OPEN,
+        **BARRED,
+        **ANYWHERE,
+        "clients-anywhere": "clients inside edges too",
+        "weights": "weighted clients",
+        "budget": "costs and a budget in place of p",
+    },
+)
+TREE_FACILITY = Recipe(
+    _tree_facility,
+    {
+        "rooted": "the subtree holds node 0",
+        "maximize": "the obnoxious facility",
+        "continuous": "subtrees with partial edges",
+        "almost-discrete": "subtrees with one partial edge",
+        "penalties": "a covering radius and a penalty for each node",
+    },
+)

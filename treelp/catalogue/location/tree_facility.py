@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from treelp.catalogue.location import pictures
+from treelp.catalogue.location import pictures, recipes
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import tree_facility as checker
 from treelp.certificates.subgraphs import edges_within
@@ -226,6 +226,7 @@ ENTRY = Entry(
     picture=pictures.extensive,
     lp_picture=pictures.extensive_point,
     generate=_generate,
+    recipe=recipes.TREE_FACILITY,
     examples={"phase-two": lambda: _star(10), "single-downtree": lambda: _star(1, maximize=True)},
     plainly_infeasible=methods.too_long,
     claims=_claims,

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from treelp.catalogue.plane import pictures
+from treelp.catalogue.plane import pictures, recipes
 from treelp.catalogue.plane import shared as several
 from treelp.certificates.plane import plane as checker
 from treelp.combinatorial.plane import brute_force as exhaustive
@@ -93,6 +93,7 @@ ENTRY = Entry(
     derived=lambda problem, _: algorithms.efficient_set(problem),
     picture=pictures.efficient_set,
     generate=_generate,
+    recipe=recipes.EFFICIENT_POINTS,
     examples={"three-points": lambda: EfficientPoints([(0, 0), (2, 1), (1, 3)], point=(2, 3))},
     claims=_claims,
 )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.plane import pictures, shared
+from treelp.catalogue.plane import pictures, recipes, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.plane import plane as checker
 from treelp.combinatorial.plane import brute_force as exhaustive
@@ -65,5 +65,6 @@ ENTRY = Entry[PlaneCenter](
     tables=shared.point_table,
     picture=pictures.center,
     generate=_generate,
+    recipe=recipes.PLANE_CENTER,
     examples={"own-offset": lambda: PlaneCenter([(0, 0), (1, 0)], offset=[10, 1])},
 )

@@ -1,6 +1,6 @@
 """The entry of plane-mutual-center."""
 
-from treelp.catalogue.plane import pictures, shared
+from treelp.catalogue.plane import pictures, recipes, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.plane.plane_mutual import by_lines
@@ -35,5 +35,6 @@ ENTRY: Entry[PlaneMutualCenter] = Entry(
     generate=lambda size, rng, _: PlaneMutualCenter(
         shared.random_points(size, rng), *several.random_ties(size, rng)
     ),
+    recipe=recipes.PLANE_MUTUAL_CENTER,
     examples={"two-machines-minimax": lambda: PlaneMutualCenter(*shared.TWO_MACHINES)},
 )

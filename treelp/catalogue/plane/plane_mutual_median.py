@@ -1,6 +1,6 @@
 """The entry of plane-mutual-median."""
 
-from treelp.catalogue.plane import pictures, shared
+from treelp.catalogue.plane import pictures, recipes, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.plane.plane_mutual import by_lines
@@ -33,5 +33,6 @@ ENTRY = Entry(
     generate=lambda size, rng, _: PlaneMutualMedian(
         shared.random_points(size, rng), *several.random_ties(size, rng)
     ),
+    recipe=recipes.PLANE_MUTUAL_MEDIAN,
     examples={"two-machines": lambda: PlaneMutualMedian(*shared.TWO_MACHINES)},
 )

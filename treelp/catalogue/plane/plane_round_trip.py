@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.plane import pictures, shared
+from treelp.catalogue.plane import pictures, recipes, shared
 from treelp.catalogue.several import shared as several
 from treelp.certificates.plane import plane as checker
 from treelp.combinatorial.plane import brute_force as exhaustive
@@ -63,5 +63,6 @@ ENTRY = Entry[PlaneRoundTrip](
     tables=shared.point_table,
     picture=pictures.round_trip,
     generate=_generate,
+    recipe=recipes.PLANE_ROUND_TRIP,
     examples={"three-jobs": lambda: PlaneRoundTrip([(1, 3, 0, 7), (3, 7, 6, 5), (3, 3, 0, 2)], offset=1)},
 )

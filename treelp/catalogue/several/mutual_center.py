@@ -1,6 +1,6 @@
 """The entry of mutual-center."""
 
-from treelp.catalogue.several import pictures
+from treelp.catalogue.several import pictures, recipes
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.several import brute_force as exhaustive
@@ -75,5 +75,6 @@ ENTRY = Entry[MutualCenter](
     generate=lambda size, rng, shape: MutualCenter(
         random_tree(size, rng, shape), *several.random_ties(size, rng)
     ),
+    recipe=recipes.MUTUAL_CENTER,
     examples={"relay": _relay},
 )

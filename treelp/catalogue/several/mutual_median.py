@@ -1,6 +1,6 @@
 """The entry of mutual-median."""
 
-from treelp.catalogue.several import pictures
+from treelp.catalogue.several import pictures, recipes
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import mutual as checker
 from treelp.combinatorial.several import brute_force as exhaustive
@@ -59,5 +59,6 @@ ENTRY = Entry[MutualMedian](
     generate=lambda size, rng, shape: MutualMedian(
         random_tree(size, rng, shape), *several.random_ties(size, rng)
     ),
+    recipe=recipes.MUTUAL_MEDIAN,
     examples={"workshop": _workshop},
 )

@@ -1,22 +1,18 @@
-"""Recipes for mutual communication and the rectilinear plane."""
+"""Recipes for mutual communication and round trips."""
 
 from collections.abc import Callable
-from functools import partial
 from itertools import combinations
 from typing import Any
 
-from treelp.core.generating.choices import Choices
-from treelp.core.problem import Problem
+from treelp.core.generating.choices import Choices, Network
 from treelp.core.problems.mutual import MutualCenter, MutualMedian
-from treelp.core.problems.plane import EfficientPoints, PlaneCenter, PlaneRoundTrip
-from treelp.core.problems.plane_mutual import PlaneMutualCenter, PlaneMutualMedian
-from treelp.engine.recipes import Recipe
+from treelp.core.problems.round_trip import RoundTripCenter, RoundTripCover
+from treelp.engine.entry import Recipe
 
 ANY_GRAPH = {"any-graph": "networks with cycles, and sites at nodes"}
-WEIGHTS = {"weights": "a weight and an offset for each"}
 
 
-def _ties(choose: Choices, node: Callable[[], int]) -> tuple[dict[Any, Any], dict[Any, Any]]:
+def ties(choose: Choices, node: Callable[[], int]) -> tuple[dict[Any, Any], dict[Any, Any]]:
     names = "ABC"[: choose.integer(1, 3)]
     links = {pair: choose.number("link") for pair in combinations(names, 2) if choose.flag()}
     return {(choose.one_of(names), node()): choose.number("flow") for _ in choose.several(1, 6)}, links
@@ -25,39 +21,53 @@ def _ties(choose: Choices, node: Callable[[], int]) -> tuple[dict[Any, Any], dic
 def _mutual(choose: Choices) -> tuple[Any, ...]:
     tree = choose.tree(choose.number)
     graph = tree.graph(choose.more_edges(tree, choose.number) if choose.variant("any-graph") else ())
-    return graph, *_ties(choose, lambda: choose.node(tree))
+    return graph, *ties(choose, lambda: choose.node(tree))
 
 
-def _place(choose: Choices, count: int = 2) -> list[Any]:
-    return [choose.signed("coordinate") for _ in range(count)]
+MUTUAL_MEDIAN = Recipe(lambda choose: MutualMedian(*_mutual(choose)), ANY_GRAPH)
+MUTUAL_CENTER = Recipe(
+    lambda choose: MutualCenter(*_mutual(choose), bounds=choose.variant("bounds")),
+    {**ANY_GRAPH, "bounds": "distance bounds in place of weights"},
+)
 
 
-def _plane_mutual(kind: Callable[..., Problem], choose: Choices) -> Problem:
-    points = {node: _place(choose) for node in choose.up_to_size()}
-    return kind(points, *_ties(choose, lambda: choose.one_of(list(points))))
+def _jobs(choose: Choices, tree: Network, *numbers: str) -> list[Any]:
+    """The pairs of ends, and then a column for each name."""
+    jobs = [
+        ((choose.node(tree), choose.node(tree)), *map(choose.number, numbers)) for _ in choose.several(1, 5)
+    ]
+    return list(zip(*jobs))
 
 
-def _plane_center(kind: Callable[..., Problem], coordinates: int, choose: Choices) -> Problem:
-    names = ("weight", "offset") if choose.variant("weights") else ()
-    places, *costs = zip(
-        *((_place(choose, coordinates), *map(choose.number, names)) for _ in choose.up_to_size())
+def _round_trip_cover(choose: Choices) -> RoundTripCover:
+    tree = choose.tree(choose.number)
+    jobs, spare = _jobs(choose, tree, "spare")
+    if choose.variant("infeasible"):
+        return RoundTripCover(tree.graph(), jobs, limit=spare)
+    return RoundTripCover(
+        tree.graph(), jobs, limit=[_distance(tree, *job) + more for job, more in zip(jobs, spare)]
     )
-    return kind(places, **dict(zip(names, costs)))
 
 
-def _efficient_points(choose: Choices) -> EfficientPoints:
-    return EfficientPoints(point=_place(choose), points=[_place(choose) for _ in choose.up_to_size()])
+def _distance(tree: Network, first: int, second: int) -> Any:
+    total = 0
+    while first != second:
+        parent, _, length = tree.edges[max(first, second) - 1]
+        first, second, total = min(first, second), parent, total + length
+    return total
 
 
-RECIPES = {
-    MutualMedian: Recipe(lambda choose: MutualMedian(*_mutual(choose)), ANY_GRAPH),
-    MutualCenter: Recipe(
-        lambda choose: MutualCenter(*_mutual(choose), bounds=choose.variant("bounds")),
-        {**ANY_GRAPH, "bounds": "distance bounds in place of weights"},
-    ),
-    PlaneMutualMedian: Recipe(partial(_plane_mutual, PlaneMutualMedian)),
-    PlaneMutualCenter: Recipe(partial(_plane_mutual, PlaneMutualCenter)),
-    PlaneCenter: Recipe(partial(_plane_center, PlaneCenter, 2), WEIGHTS),
-    PlaneRoundTrip: Recipe(partial(_plane_center, PlaneRoundTrip, 4), WEIGHTS),
-    EfficientPoints: Recipe(_efficient_points),
-}
+def _round_trip_center(choose: Choices) -> RoundTripCenter:
+    tree, p = choose.tree(choose.number), choose.integer(1, 3)
+    jobs, *columns = _jobs(choose, tree, *(("weight", "offset") if choose.variant("weights") else ()))
+    costs = dict(zip(("weight", "offset"), columns))
+    return RoundTripCenter(tree.graph(), jobs, p, **costs, full_trip=choose.variant("full-trip"))
+
+
+ROUND_TRIP_COVER = Recipe(_round_trip_cover)
+
+
+ROUND_TRIP_CENTER = Recipe(
+    _round_trip_center,
+    {"weights": "a weight and an offset for each job", "full-trip": "the job's own leg counts"},
+)

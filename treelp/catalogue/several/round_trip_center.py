@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.several import pictures
+from treelp.catalogue.several import pictures, recipes
 from treelp.catalogue.several import shared as several
 from treelp.catalogue.several.round_trip_cover import random_jobs
 from treelp.certificates.several import round_trip as checker
@@ -87,5 +87,6 @@ ENTRY = Entry(
     tables=several.depot_table,
     picture=pictures.depots,
     generate=_generate,
+    recipe=recipes.ROUND_TRIP_CENTER,
     examples={"two-ends": lambda: RoundTripCenter([("u", "v", 1)], [("u", "u"), ("v", "v")], 1)},
 )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.several import pictures
+from treelp.catalogue.several import pictures, recipes
 from treelp.catalogue.several import shared as several
 from treelp.certificates.several import round_trip as checker
 from treelp.combinatorial.ancestors import Ancestors
@@ -79,6 +79,7 @@ ENTRY = Entry(
     tables=several.depot_table,
     picture=pictures.depots,
     generate=_generate,
+    recipe=recipes.ROUND_TRIP_COVER,
     examples={"haulage": _haulage},
     plainly_infeasible=algorithms.too_tight,
 )

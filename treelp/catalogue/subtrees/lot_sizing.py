@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.subtrees import pictures
+from treelp.catalogue.subtrees import pictures, recipes
 from treelp.certificates.subtrees import lot_sizing as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import lot_sizing as algorithms
@@ -105,6 +105,7 @@ ENTRY = Entry(
     picture=pictures.plan,
     lp_picture=pictures.plan_point,
     generate=_generate,
+    recipe=recipes.LOT_SIZING,
     examples={
         "quarters": lambda: LotSizing([20, 0, 45, 30], setup=60, unit=[2, 1, 3, 3], holding=1, backlog=2)
     },

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.subtrees import pictures
+from treelp.catalogue.subtrees import pictures, recipes
 from treelp.certificates.subtrees import rooted_packing as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import rooted_packing as algorithms
@@ -102,5 +102,6 @@ ENTRY = Entry(
     tables=records("Packed subtrees", "subtrees", "center", "amount", "nodes"),
     picture=pictures.rooted,
     generate=_generate,
+    recipe=recipes.ROOTED_PACKING,
     examples={"depots": _depots},
 )

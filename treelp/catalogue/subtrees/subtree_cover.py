@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.subtrees import pictures
+from treelp.catalogue.subtrees import pictures, recipes
 from treelp.certificates.subtrees import subtree_cover as checker
 from treelp.combinatorial.covering import brute_force as exhaustive
 from treelp.combinatorial.covering import standard_form
@@ -128,6 +128,7 @@ ENTRY = Entry(
     picture=pictures.cover,
     lp_picture=pictures.cover_point,
     generate=_generate,
+    recipe=recipes.SUBTREE_COVER,
     examples={
         "figure-2": lambda: _on_a_star("012", "023", "013"),
         "figure-1": lambda: _on_a_star("012", "034"),

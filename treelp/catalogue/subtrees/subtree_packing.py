@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.subtrees import pictures
+from treelp.catalogue.subtrees import pictures, recipes
 from treelp.certificates.subtrees import subtree_packing as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import subtree_packing as algorithms
@@ -125,5 +125,7 @@ ENTRY = Entry(
     picture=pictures.packing,
     lp_picture=pictures.packing_point,
     generate=_generate,
+    theorems=f"{__package__}.theorems",
+    recipe=recipes.SUBTREE_PACKING,
     examples={"river": _river, "wide-hub": _wide_hub},
 )

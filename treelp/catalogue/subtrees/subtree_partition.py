@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from treelp.catalogue.subtrees import pictures
+from treelp.catalogue.subtrees import pictures, recipes
 from treelp.certificates.subtrees import subtree_cover as checker
 from treelp.combinatorial.subtrees import brute_force as exhaustive
 from treelp.combinatorial.subtrees import subtree_partition as algorithms
@@ -89,6 +89,7 @@ ENTRY = Entry(
     tables=records("Pieces", "pieces", "subtree", "nodes"),
     picture=pictures.partition,
     generate=_generate,
+    recipe=recipes.SUBTREE_PARTITION,
     examples={
         "figure-1-parts": lambda: SubtreePartition(
             [(0, leaf) for leaf in (1, 2, 3, 4)], {"T1": [0, 1, 2], "T2": [0, 3, 4]}

@@ -1,17 +1,13 @@
-"""The papers' polyhedral theorems as experiments: one module a problem, named after it."""
+"""The papers' polyhedral theorems as experiments."""
 
 from importlib import import_module
 
 from treelp.core.errors import InputError
 from treelp.core.problem import Problem
 from treelp.core.settings import deadline_in
-from treelp.engine.registry import entry_of
+from treelp.engine.registry import entry_named, entry_of, problems
 from treelp.lab.polyhedra.answers import Findings
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
-
-
-def problems_with_theorems() -> list[str]:
-    return ["k-tree", "subtree-packing"]
 
 
 def theorems(problem: Problem, *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> Findings:
@@ -20,10 +16,7 @@ def theorems(problem: Problem, *, time_limit: float | None = DEFAULT_TIME_LIMIT)
     For k-tree on a complete graph that is section 4 of Fischetti et al. (1992), and for subtree-packing
     Theorem 2 of Barany, Edmonds and Wolsey (1986).
     """
-    if (name := entry_of(problem).name) not in problems_with_theorems():
-        raise InputError(
-            f"there is no experiment for {name}; choose from {', '.join(problems_with_theorems())}"
-        )
-    return import_module(f"treelp.catalogue.{'connected' if name == 'k-tree' else 'subtrees'}.theorems").run(
-        problem, deadline_in(time_limit)
-    )
+    if (experiment := entry_of(problem).theorems) is None:
+        known = [name for name in problems() if entry_named(name).theorems]
+        raise InputError(f"there is no experiment for {problem.name}; choose from {', '.join(known)}")
+    return import_module(experiment).run(problem, deadline_in(time_limit))

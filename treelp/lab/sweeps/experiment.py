@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.generating.choices import LARGEST_CHOICE
 from treelp.core.generating.shapes import SHAPES
-from treelp.engine.instances import LARGEST_SIZE
-from treelp.engine.recipes import recipe_for
+from treelp.engine.instances import LARGEST_SIZE, recipe_for
 from treelp.engine.registry import entry_named, problems
 from treelp.engine.solve import ILP
 from treelp.formats.text import TextFile
