@@ -11,6 +11,7 @@ True
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from treelp._moved import keep_old_modules as _keep_old_modules
 from treelp.catalogue.covering.classify import classify
 from treelp.catalogue.several.clique_reductions import clique_reduction
 from treelp.combinatorial.location.neighbourhoods import neighbourhood_matrix
@@ -59,6 +60,7 @@ if _TYPE_CHECKING:
     from treelp.views.plotting import plot
 
 _notebook.enable()
+_keep_old_modules()
 # These are loaded on first use, so that a solve does not wait for them.
 _LATE_MODULES = ("polytope", "strategies", "testing")
 _LATE_FUNCTIONS = {

@@ -1,9 +1,8 @@
 """The named blocks of variables and rows that a LinearModel is made of."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Literal, Protocol, Self, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
@@ -66,31 +65,6 @@ class RowBlock:
     coefficients: Numbers
     sense: Sense
     right_side: Numbers
-
-
-class Model(Protocol):
-    """A LinearModel as its readers, writers and back ends see it, so that they need not import it."""
-
-    name: str
-    maximize: bool
-    constant: Fraction
-    variables: dict[str, VariableBlock]
-    rows: dict[str, RowBlock]
-    variable_count: int
-    row_count: int
-
-    @property
-    def nonzero_count(self) -> int: ...
-
-    @property
-    def has_integers(self) -> bool: ...
-
-    def costs(self) -> Numbers: ...
-
-    def with_variables(self, blocks: Iterable[VariableBlock]) -> Self: ...
-
-
-AnyModel = TypeVar("AnyModel", bound=Model)
 
 
 def span_of(block: VariableBlock | RowBlock) -> slice:

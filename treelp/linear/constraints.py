@@ -6,7 +6,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from treelp.linear.blocks import Model, Sense, member_name
+from treelp.linear.blocks import Sense, member_name
+from treelp.linear.container import Model
 
 
 class Constraint(NamedTuple):

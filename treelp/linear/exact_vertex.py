@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from treelp.core.errors import InputError, VerificationError
 from treelp.core.numbers import Numbers
@@ -11,12 +11,10 @@ from treelp.core.settings import Settings
 from treelp.linear import highs_backend, simplex
 from treelp.linear.blocks import span_of
 from treelp.linear.constraints import Constraint, limits_of, rows_of
+from treelp.linear.container import Model
 from treelp.linear.exact_system import Equation, solution_of
 from treelp.linear.simplex import ExactSolution
 from treelp.linear.solution import ModelSolution, ModelStatus
-
-if TYPE_CHECKING:
-    from treelp.linear.model import LinearModel
 
 # The least that HiGHS takes, so that its basis is most likely optimal in exact arithmetic too.
 TOLERANCE = 1e-10
@@ -24,7 +22,7 @@ USUAL_TOLERANCE = 1e-7
 MOST_PIVOTED_CELLS = 3 * 10**7  # a few seconds
 
 
-def solve_exactly(model: "LinearModel", settings: Settings | None = None) -> ExactSolution:
+def solve_exactly(model: Model, settings: Settings | None = None) -> ExactSolution:
     """The optimum of the LP relaxation: from HiGHS's basis, or else on a small model by exact pivots.
 
     Raises VerificationError if neither checks exactly. On a large model, any other status than "optimal" is
@@ -39,7 +37,7 @@ def solve_exactly(model: "LinearModel", settings: Settings | None = None) -> Exa
     return simplex.Tableau(model, simplex.Allowance(MOST_PIVOTED_CELLS)).solve()
 
 
-def _from_basis(model: "LinearModel", settings: Settings) -> ExactSolution:
+def _from_basis(model: Model, settings: Settings) -> ExactSolution:
     rows = list(rows_of(model))
     if not model.variable_count:
         return ExactSolution(
@@ -87,7 +85,7 @@ class _Basis(NamedTuple):
     tight: list[int]  # the rows that are not basic
 
 
-def _optimal_basis(model: "LinearModel", settings: Settings, tolerance: float) -> _Basis:
+def _optimal_basis(model: Model, settings: Settings, tolerance: float) -> _Basis:
     highs = highs_backend.load(model.normalised()[0])
     for side in ("primal", "dual"):
         highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
@@ -103,7 +101,7 @@ def _optimal_basis(model: "LinearModel", settings: Settings, tolerance: float) -
     )
 
 
-def _vertex(model: "LinearModel", rows: list[Constraint], basis: _Basis) -> list[Fraction]:
+def _vertex(model: Model, rows: list[Constraint], basis: _Basis) -> list[Fraction]:
     limits = limits_of(model)
     known = {
         column: limits[column][name == "kUpper"] or Fraction(0) for column, name in basis.resting.items()
@@ -135,7 +133,7 @@ def _dual(
 
 
 def _dual_bound(
-    model: "LinearModel", rows: list[Constraint], duals: list[Fraction], reduced: list[Fraction]
+    model: Model, rows: list[Constraint], duals: list[Fraction], reduced: list[Fraction]
 ) -> Fraction | None:
     """What weak duality proves; None if a multiplier has the wrong sign, or leans on a missing bound."""
     bound = model.constant

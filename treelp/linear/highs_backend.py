@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +13,9 @@ from treelp.core.errors import InputError
 from treelp.core.settings import Progress, Settings
 from treelp.core.stopping import stopping
 from treelp.linear.blocks import RowBlock, VariableBlock
+from treelp.linear.container import Model
 from treelp.linear.magnitudes import in_range
 from treelp.linear.solution import ModelSolution, ModelStatus
-
-if TYPE_CHECKING:
-    from treelp.linear.model import LinearModel
-
 
 _for_this_process: dict[str, Any] = {}
 
@@ -56,7 +53,7 @@ def keep_to_one_thread() -> None:
     _for_this_process["threads"] = 1
 
 
-def load(model: "LinearModel") -> Any:
+def load(model: Model) -> Any:
     """A highspy object that holds the model, handed over in one call."""
     import highspy
 
@@ -129,7 +126,7 @@ def run(highs: Any, settings: Settings) -> None:
         highs.run()
 
 
-def answer_of(highs: Any, model: "LinearModel") -> ModelSolution:
+def answer_of(highs: Any, model: Model) -> ModelSolution:
     """The answer of a finished run, in the order of HiGHS's own columns and rows."""
     import highspy
 
@@ -153,12 +150,12 @@ def answer_of(highs: Any, model: "LinearModel") -> ModelSolution:
     return ModelSolution(model, status, objective, objective, point, np.array(solution.row_dual))
 
 
-def _incumbent(model: "LinearModel", state: Any) -> Callable[[], ModelSolution]:
+def _incumbent(model: Model, state: Any) -> Callable[[], ModelSolution]:
     values = state.objective_function_value, state.mip_dual_bound, np.array(state.mip_solution)
     return partial(ModelSolution, model, "feasible", *values)
 
 
-def solve(model: "LinearModel", settings: Settings) -> ModelSolution:
+def solve(model: Model, settings: Settings) -> ModelSolution:
     highs = load(model)
     highs.cbMipImprovingSolution.subscribe(lambda event: settings.keep(_incumbent(model, event.data_out)))
     run(highs, settings)

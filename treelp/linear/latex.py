@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from treelp.core.exact import number_text
-from treelp.linear.blocks import Model
+from treelp.linear.container import Model
 from treelp.linear.notation import Line, Notation, Writer
 
 # A model of this size fills some hundred pages.

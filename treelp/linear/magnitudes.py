@@ -13,8 +13,9 @@ from treelp.core.arrays import Floats, Indices
 from treelp.core.errors import LimitError
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Settings
-from treelp.linear.blocks import AnyModel, Model, RowBlock, member_name, span_of
+from treelp.linear.blocks import RowBlock, member_name, span_of
 from treelp.linear.constraints import variable_names
+from treelp.linear.container import AnyModel, Model
 from treelp.linear.solution import ModelSolution, ModelStatus
 
 # HiGHS drops a coefficient up to the first, refuses one from the second, and has no limit from the third.

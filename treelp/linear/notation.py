@@ -9,7 +9,8 @@ import numpy as np
 from treelp.core.arrays import Indices
 from treelp.core.errors import counted
 from treelp.core.numbers import Numbers
-from treelp.linear.blocks import Model, RowBlock, VariableBlock
+from treelp.linear.blocks import RowBlock, VariableBlock
+from treelp.linear.container import Model
 
 
 class Notation(NamedTuple):

@@ -3,17 +3,14 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from treelp.core.settings import Settings
 from treelp.linear import highs_backend
-from treelp.linear.blocks import Model
+from treelp.linear.container import Model
 from treelp.linear.names import LEGEND_ATTRIBUTE, legend_of, portable_names
 from treelp.linear.plain import bounds_of, plain_numbers, rows_of
 from treelp.linear.solution import ModelSolution
-
-if TYPE_CHECKING:
-    from treelp.linear.model import LinearModel
 
 
 def build(model: Model) -> tuple[Any, list[Any]]:
@@ -58,7 +55,7 @@ def build(model: Model) -> tuple[Any, list[Any]]:
     return problem, variables
 
 
-def solve(model: "LinearModel", settings: Settings) -> ModelSolution:
+def solve(model: Model, settings: Settings) -> ModelSolution:
     import pulp
 
     answers: list[ModelSolution] = []

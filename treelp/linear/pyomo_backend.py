@@ -4,19 +4,17 @@ import os
 import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from treelp.core.settings import Settings
 from treelp.linear import highs_backend
-from treelp.linear.blocks import Model, RowBlock, VariableBlock
+from treelp.linear.blocks import RowBlock, VariableBlock
+from treelp.linear.container import Model
 from treelp.linear.names import LEGEND_ATTRIBUTE
 from treelp.linear.plain import bounds_of, plain_numbers, rows_of
 from treelp.linear.solution import ModelSolution, ModelStatus
-
-if TYPE_CHECKING:
-    from treelp.linear.model import LinearModel
 
 _STATUS: dict[str, ModelStatus] = {
     "convergenceCriteriaSatisfied": "optimal",
@@ -114,12 +112,12 @@ def _attach(concrete: Any, name: str, component: Any) -> Any:
     return component
 
 
-def solve(model: "LinearModel", settings: Settings) -> ModelSolution:
+def solve(model: Model, settings: Settings) -> ModelSolution:
     with _one_at_a_time:
         return _solve(model, settings)
 
 
-def _solve(model: "LinearModel", settings: Settings) -> ModelSolution:
+def _solve(model: Model, settings: Settings) -> ModelSolution:
     from pyomo.contrib.solver.solvers.highs import Highs
 
     concrete, variables, rows = build(model, every_cost=True)

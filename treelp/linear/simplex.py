@@ -10,17 +10,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from treelp.core.errors import LimitError
 from treelp.core.stopping import checkpoint
 from treelp.linear.constraints import limits_of, rows_of
+from treelp.linear.container import Model
 from treelp.linear.solution import ModelStatus
-
-if TYPE_CHECKING:
-    from treelp.linear.model import LinearModel
 
 MOST_CELLS = 250_000
 
@@ -48,14 +46,14 @@ class Allowance:
             raise LimitError("the model is too hard for exact arithmetic alone; use a smaller one")
 
 
-def fits(model: "LinearModel") -> bool:
+def fits(model: Model) -> bool:
     return (model.row_count + 1) * model.variable_count <= MOST_CELLS
 
 
 class Tableau:
     """The LP relaxation of a model, as a minimum. Values are held as multiples of 1 / `_unit`."""
 
-    def __init__(self, model: "LinearModel", allowance: Allowance | None = None) -> None:
+    def __init__(self, model: Model, allowance: Allowance | None = None) -> None:
         self._allowance, self._width = allowance or Allowance(), model.variable_count
         rows, costs, limits = list(rows_of(model)), model.costs(), limits_of(model)
         self._row_scales = [math.lcm(*(value.denominator for value in row.terms.values())) for row in rows]

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from treelp.core.errors import InputError, unknown_choice
 from treelp.core.numbers import Numbers
 from treelp.core.trace import LPPoint
 from treelp.linear.blocks import span_of
-
-if TYPE_CHECKING:
-    from treelp.linear.model import LinearModel
+from treelp.linear.container import Model
 
 ModelStatus = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 # HiGHS's own default for calling a value whole.
@@ -28,7 +26,7 @@ class ModelSolution:
     A dual is the change of the optimum for each unit added to the row's right side. Only LPs have them.
     """
 
-    model: "LinearModel" = field(repr=False)
+    model: Model = field(repr=False)
     status: ModelStatus
     objective: float | None = None
     bound: float | None = None
@@ -41,7 +39,7 @@ class ModelSolution:
 
     @classmethod
     def of_exact(
-        cls, model: "LinearModel", status: ModelStatus, point: Sequence[Fraction] | None, nodes: int | None
+        cls, model: Model, status: ModelStatus, point: Sequence[Fraction] | None, nodes: int | None
     ) -> "ModelSolution":
         if point is None:
             return cls(model, status, nodes=nodes)
@@ -49,7 +47,7 @@ class ModelSolution:
         return cls(model, status, value, value, np.array(point, np.float64), nodes=nodes, _exact=point)
 
     @classmethod
-    def of_empty(cls, model: "LinearModel") -> "ModelSolution":
+    def of_empty(cls, model: Model) -> "ModelSolution":
         if model.violation_at(Numbers([])):
             return cls(model, "infeasible")
         value = float(model.constant)
@@ -85,7 +83,7 @@ class ModelSolution:
         whole = np.rint(values)
         return whole.astype(np.int64) if np.abs(whole).max(initial=0) < 2**62 else Numbers(whole).scaled
 
-    def unscaled(self, model: "LinearModel", factor: Fraction) -> "ModelSolution":
+    def unscaled(self, model: Model, factor: Fraction) -> "ModelSolution":
         """The answer for `model`, given this one for its costs times `factor` and no constant."""
         return replace(
             self,
@@ -100,7 +98,7 @@ def unscale(value: float | None, factor: Fraction, constant: Fraction) -> float 
     return None if value is None or not np.isfinite(value) else float(Fraction(value) / factor + constant)
 
 
-def support(model: "LinearModel", point: Floats) -> LPPoint:
+def support(model: Model, point: Floats) -> LPPoint:
     """The integer variables that are not 0 at a point, by block and key."""
     found = {}
     for name, block in model.variables.items():

@@ -14,8 +14,9 @@ from treelp.core.settings import Settings
 from treelp.core.trace import recording
 from treelp.linear import simplex
 from treelp.linear.blocks import span_of
+from treelp.linear.container import LARGEST_COST
 from treelp.linear.exact_vertex import exact_point
-from treelp.linear.model import LARGEST_COST, LinearModel
+from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel

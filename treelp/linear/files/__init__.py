@@ -7,7 +7,7 @@ from pathlib import Path
 from treelp.core.errors import InputError
 from treelp.core.files import replacing, require_writable, write_text
 from treelp.linear import latex
-from treelp.linear.blocks import AnyModel, Model
+from treelp.linear.container import AnyModel, Model
 from treelp.linear.files.lp_reader import read_lp
 from treelp.linear.files.mps_reader import read_mps
 from treelp.linear.files.source import Source

@@ -12,8 +12,8 @@ import numpy as np
 from treelp.core.errors import LimitError
 from treelp.core.exact import is_number, number_text
 from treelp.core.numbers import Numbers
-from treelp.linear.blocks import Model
 from treelp.linear.constraints import integer_flags
+from treelp.linear.container import Model
 from treelp.linear.files.source import EXACT_MARK, LEGEND_MARK
 from treelp.linear.names import legend_of, portable_names
 

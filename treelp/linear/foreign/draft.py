@@ -11,7 +11,8 @@ import numpy as np
 
 from treelp.core.arrays import Indices, starts_of
 from treelp.core.numbers import Numbers, on_common_scale
-from treelp.linear.blocks import Model, RowBlock, Sense, VariableBlock, compressed, member_name
+from treelp.linear.blocks import RowBlock, Sense, VariableBlock, compressed, member_name
+from treelp.linear.container import Model
 from treelp.linear.foreign.floats import numbers_meant
 from treelp.linear.names import Member
 
