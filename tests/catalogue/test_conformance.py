@@ -93,7 +93,7 @@ def test_commands_run_on_the_first_example(name, cli):
 
 def test_docs_describe_every_method_formulation_and_option(name):
     entry = entry_named(name)
-    pages = [page.read_text() for page in (Path(__file__).parents[1] / "docs" / "problems").glob("*.md")]
+    pages = [page.read_text() for page in (Path(__file__).parents[2] / "docs" / "problems").glob("*.md")]
     page = "".join(
         text for text in pages if f"treelp solve {name} " in text or f"treelp check {name} " in text
     )

@@ -18,8 +18,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import treelp as tl
-from tests.test_formats import GRAPHML, MARKET, NODE_LINK
-from tests.test_tables import ROWS, workbook
+from tests.formats.test_formats import GRAPHML, MARKET, NODE_LINK
+from tests.formats.test_tables import ROWS, workbook
 from treelp.core.numbers import Numbers
 from treelp.engine.registry import entry_named
 from treelp.formats.loading import load

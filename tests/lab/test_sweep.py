@@ -21,7 +21,7 @@ from treelp.lab.sweeps.experiment import _experiment
 from treelp.lab.sweeps.summary import Tally
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these tests fork and send signals")
-FIXTURES = Path(__file__).parent / "fixtures" / "sweeps"
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "sweeps"
 EXPERIMENT = """
 problems = ["p-median", "plant-location"]
 sizes = [3, 6]

@@ -8,7 +8,7 @@ import pytest
 import treelp as tl
 from tests.misprints import barany, fischetti, kolen, tamir
 
-EXAMPLES = Path(__file__).parents[1] / "examples" / "validate"
+EXAMPLES = Path(__file__).parents[2] / "examples" / "validate"
 ROOTED, MAXIMIZE = {"variants": ["rooted"]}, {"variants": ["rooted", "maximize"]}
 # The variants and the ratio say which problem a function solves. All that steers the search is left alone.
 SUBJECTS = [

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import treelp as tl
 from tests import strategies
+from tests.catalogue.subtrees.test_subtree_packing import packings
 from tests.strategies import lists_of, nonnegative, signed
 from tests.support import assert_cross_checks, assert_rejected, assert_same_in_mode
-from tests.test_subtree_packing import packings
 from treelp.core.tree import Tree
 
 PATH = [("a", "b"), ("b", "c")]

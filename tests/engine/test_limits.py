@@ -13,8 +13,11 @@ import pytest
 from scipy import sparse
 
 import treelp as tl
-from tests.test_checking import alter, claiming  # noqa: F401  (alter is a fixture)
-from tests.test_tables import ROWS, workbook
+from tests.engine.test_checking import (
+    alter,  # noqa: F401  (alter is a fixture)
+    claiming,  # noqa: F401  (alter is a fixture)
+)
+from tests.formats.test_tables import ROWS, workbook
 from treelp.core.exact import number_text
 from treelp.core.limits import LARGEST_FILE, LARGEST_SIZE
 from treelp.core.outcome import Outcome
