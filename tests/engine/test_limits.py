@@ -15,7 +15,7 @@ from scipy import sparse
 import treelp as tl
 from tests.engine.test_checking import (
     alter,  # noqa: F401  (alter is a fixture)
-    claiming,  # noqa: F401  (alter is a fixture)
+    claiming,
 )
 from tests.formats.test_tables import ROWS, workbook
 from treelp.core.exact import number_text

@@ -154,7 +154,7 @@ def test_the_time_limit_reaches_the_solve():
 
 def test_highs_proves_nothing_on_numbers_beyond_its_reach(monkeypatch):
     monkeypatch.setattr(formulations, "settled", lambda *_: None)  # as on a model too large for that
-    problem = tl.SetCover({"a": [1, 2], "b": [2, 3], "c": [1, 3]}, cost=[1, 1, 10**9])
+    problem = tl.SetCover({"a": [1, 2], "b": [2, 3], "c": [1, 3], "d": [1]}, cost=[1, 1, 1, 10**9])
     with pytest.raises(tl.VerificationError, match=r"could not be proven optimal: .*HiGHS cannot resolve"):
         tl.verify(problem, {"solution": {"columns": ["a", "b"]}}, require_optimal=True)
 

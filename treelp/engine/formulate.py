@@ -113,8 +113,13 @@ def _solve_unresolved(
         raise refusal
     if not doubt:
         return outcome_of(answer)
-    note = f"{doubt}, so its claim may be wrong; a combinatorial method gives a proof"
-    return replace(unproven(answer), bound=true_bound(model, settings), stopped=False, notes=(note,))
+    outcome, bound = unproven(answer), true_bound(model, settings)
+    if outcome.solution is not None and bound == entry_of(problem).checker.evaluate(
+        problem, outcome.solution
+    ):
+        return Outcome(outcome.solution, proof="solver", details={**outcome.details, "exact_bounds": True})
+    note = f"{doubt}, so its claim may be wrong"
+    return replace(outcome, bound=bound, stopped=False, notes=(note,))
 
 
 def _outcome_of(

@@ -8,7 +8,7 @@ import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask
 from treelp.core.settings import Deadline
-from treelp.linear.model import LinearModel
+from treelp.linear.container import Model
 from treelp.linear.solution import ModelSolution
 from treelp.search.cut_lp import CutLP
 from treelp.search.rows import Rows
@@ -24,7 +24,7 @@ MOST_COLUMNS = 500
 class CutModel:
     """A minimum over binary variables, with whole coefficients, and the means to complete its rows."""
 
-    model: LinearModel
+    model: Model
     # Violated rows, given a point and the variables not fixed at 0. An integral point with none is feasible.
     separate: Callable[[Floats, Mask], Rows]
     # Groups of columns; a later group is branched on only when the earlier ones are integral.
@@ -57,7 +57,7 @@ def solve_relaxation(problem: CutModel, deadline: Deadline) -> ModelSolution:
     return ModelSolution(model, "infeasible" if status == "infeasible" else "unknown")
 
 
-def _with_binding_rows(model: LinearModel, lp: CutLP) -> LinearModel:
+def _with_binding_rows(model: Model, lp: CutLP) -> Model:
     """A model with the same LP optimum as the whole formulation, from which that can be proven."""
     rows = lp.rows.take(np.flatnonzero(lp.rows.matrix @ lp.point > lp.rows.limit - LEAST_VIOLATION))
     cells, complete = rows.matrix.tocoo(), model.relax()

@@ -8,8 +8,8 @@ import numpy as np
 from treelp.core.arrays import Floats, Indices, Mask, owners_of
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Deadline
+from treelp.linear.container import Model
 from treelp.linear.highs_backend import quiet_highs
-from treelp.linear.model import LinearModel
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Bound, Costs, safe_bound
 
@@ -48,7 +48,7 @@ class CutLP:
         self.activate(np.flatnonzero((upper > 0) & (active | (lower > 0)) | (np.arange(self.width) == 0)))
 
     @classmethod
-    def of(cls, model: LinearModel, active: Mask | None = None) -> "CutLP":
+    def of(cls, model: Model, active: Mask | None = None) -> "CutLP":
         blocks = model.variables.values()
         lower, upper = (Numbers.join(side).scaled for side in zip(*((b.lower, b.upper) for b in blocks)))
         lp = cls(model.costs(), Fraction(0), lower, upper, upper > 0 if active is None else active)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from treelp.core.numbers import Numbers
 from treelp.linear.constraints import integer_flags
-from treelp.linear.model import LinearModel
+from treelp.linear.container import Model
 from treelp.linear.simplex import Allowance, Tableau
 from treelp.linear.solution import ModelStatus
 
@@ -18,9 +18,7 @@ class Searched(NamedTuple):
     nodes: int
 
 
-def search_exactly(
-    model: LinearModel, allowance: Allowance, start: Sequence[Fraction] | None = None
-) -> Searched:
+def search_exactly(model: Model, allowance: Allowance, start: Sequence[Fraction] | None = None) -> Searched:
     """Depth first, from a feasible point if one is known. "unbounded" is said of the relaxation."""
     sign, whole = -1 if model.maximize else 1, [at for at, flag in enumerate(integer_flags(model)) if flag]
     best, grain = start, objective_grain(model)
@@ -43,7 +41,7 @@ def search_exactly(
     return Searched("infeasible" if best is None else "optimal", best, nodes)
 
 
-def objective_grain(model: LinearModel) -> Fraction:
+def objective_grain(model: Model) -> Fraction:
     """The values of any two solutions differ by a multiple of this; 0 if a continuous variable has a cost."""
     if any(block.cost.largest and not block.integer for block in model.variables.values()):
         return Fraction(0)

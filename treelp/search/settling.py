@@ -14,7 +14,7 @@ from treelp.core.settings import Settings
 from treelp.core.trace import recording
 from treelp.linear import simplex
 from treelp.linear.blocks import span_of
-from treelp.linear.container import LARGEST_COST
+from treelp.linear.container import LARGEST_COST, Model
 from treelp.linear.exact_vertex import exact_point
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
@@ -30,13 +30,13 @@ EXACT_CELLS, LARGEST_TABLEAU = 10**7, 40_000
 LEAST_SECONDS = 2.0
 
 
-def is_resolved(model: LinearModel) -> bool:
+def is_resolved(model: Model) -> bool:
     """Whether all numbers are small multiples of one unit, so that HiGHS's tolerances hide no difference."""
     costs = model.costs()
     return costs.largest <= LARGEST_COST * math.gcd(*costs.scaled.tolist()) and _has_short_rows(model)
 
 
-def _has_short_rows(model: LinearModel) -> bool:
+def _has_short_rows(model: Model) -> bool:
     groups = [(block.coefficients, block.right_side) for block in model.rows.values()]
     groups += [(block.lower, block.upper) for block in model.variables.values()]
     return all(
@@ -68,7 +68,7 @@ def _feasible_point(answer: ModelSolution) -> list[Fraction] | None:
     return None
 
 
-def _is_binary(model: LinearModel) -> bool:
+def _is_binary(model: Model) -> bool:
     """And with the short, whole rows that branch-and-cut takes."""
     limits = [limit for block in model.variables.values() for limit in (block.lower, block.upper)]
     sides = [side for block in model.rows.values() for side in (block.coefficients, block.right_side)]
@@ -125,7 +125,7 @@ def _exactly(values: np.ndarray) -> Numbers:
     return Numbers(np.trunc(values / float(unit)).astype(np.int64)).times(unit)
 
 
-def _upper_bounds(model: LinearModel) -> Numbers:
+def _upper_bounds(model: Model) -> Numbers:
     """The variables' own; or where there is none, one that a row of nonnegative terms implies."""
     lower, upper = (
         Numbers.join([getattr(block, side) for block in model.variables.values()])

@@ -9,7 +9,7 @@ import numpy as np
 
 from treelp.core.trace import Several, Step, Watch, follow, when_recording
 from treelp.linear.blocks import member_name
-from treelp.linear.model import LinearModel
+from treelp.linear.container import Model
 from treelp.linear.solution import is_fractional, readable, support
 from treelp.search.cut_lp import CutLP
 from treelp.search.rows import Rows
@@ -18,7 +18,7 @@ MOST_TERMS = 12
 
 
 class _Rounds:
-    def __init__(self, model: LinearModel) -> None:
+    def __init__(self, model: Model) -> None:
         self._model, self.numbers = model, count(1)
         self._blocks = list(model.variables.values())
         self._ends = list(accumulate(len(block.index) for block in self._blocks))
@@ -63,7 +63,7 @@ def _value_text(value: float) -> str:
 
 
 @when_recording
-def cut_rounds(model: LinearModel, lp: CutLP) -> Watch:
+def cut_rounds(model: Model, lp: CutLP) -> Watch:
     """While variables still join the LP its value may fall, and only `bound` holds for the whole model."""
     rounds, bounds = _Rounds(model), []
 
@@ -76,7 +76,7 @@ def cut_rounds(model: LinearModel, lp: CutLP) -> Watch:
 
 
 @when_recording
-def search_rounds(model: LinearModel) -> Watch:
+def search_rounds(model: Model) -> Watch:
     rounds = _Rounds(model)
 
     def describe(

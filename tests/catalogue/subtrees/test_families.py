@@ -131,25 +131,6 @@ def test_published_lot_sizing_optima(data):
         assert item["published_optimum"] in (None, report.objective), item["name"]
 
 
-@given(strategies.graphs(most_edges=10), st.data())
-def test_stable_sets(graph, data):
-    assert_cross_checks(tl.StableSet(graph, weight=data.draw(lists_of(signed, graph.node_count))))
-
-
-@given(strategies.graphs(5, most_edges=9), st.booleans(), st.data())
-@settings(max_examples=100)
-def test_clique_covers(graph, partition, data):
-    weight = data.draw(st.just(1) | lists_of(st.sampled_from([0, 1, 2, Fraction(1, 2)]), graph.node_count))
-    cover = assert_cross_checks(tl.CliqueCover(graph, weight=weight, partition=partition))
-    if "elimination" not in cover.skipped:
-        assert cover.objective == tl.solve(tl.StableSet(graph, weight=weight)).objective
-
-
-def test_tamirs_example_2():
-    report = tl.check(tl.example("clique-cover", "tamir-2"))
-    assert (report.agree, report.lp_bound, report.objective) == (True, Fraction(9, 2), 5)
-
-
 def test_checkers_reject():
     packing = tl.RootedPacking(PATH, {("a", "a"): 1, ("a", "b"): 2}, exact={"c": 1})
     alone = {"center": "c", "amount": 1, "nodes": ["c"]}

@@ -16,6 +16,7 @@ from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.linear.blocks import Keys, span_of
+from treelp.linear.container import Model
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
 
@@ -149,13 +150,13 @@ def written_out_nonzeros(graph: Graph) -> float:
     return np.inf if count > MOST_WRITTEN_OUT else 2**count * count * (count + graph.edge_count)
 
 
-def tree_at(model: LinearModel, graph: Graph, point: Floats) -> tuple[Indices, Indices]:
+def tree_at(model: Model, graph: Graph, point: Floats) -> tuple[Indices, Indices]:
     """The nodes and edges at an integral point of a directed or an undirected formulation."""
     nodes = np.flatnonzero(point[span_of(model.variables["y"])] > 0.5)
     return nodes, np.flatnonzero(edge_values(model, graph, point) > 0.5)
 
 
-def edge_values(model: LinearModel, graph: Graph, point: Floats) -> Floats:
+def edge_values(model: Model, graph: Graph, point: Floats) -> Floats:
     """How much of each edge a point uses, in either direction."""
     return (
         point[span_of(model.variables["x"])]
