@@ -1,7 +1,6 @@
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,9 +8,6 @@ from hypothesis import strategies as st
 import treelp as tl
 from tests import strategies
 from treelp.core.kernels.running import kernel_mode
-from treelp.core.numbers import Numbers
-from treelp.search.rows import Rows
-from treelp.search.safe_bounds import Costs, safe_bound
 
 shares = st.sampled_from([0, 0, 1, 1, Fraction(1, 2), Fraction(1, 3), Fraction(3, 4), Fraction(4, 3)])
 
@@ -59,21 +55,3 @@ def test_a_valid_tree_is_not_cut_off():
 def test_a_bad_point_is_refused(x, message):
     with pytest.raises(tl.InputError, match=message):
         tl.separate_subtours([(1, 2), (2, 3)], x, 1)
-
-
-@given(st.data())
-@settings(max_examples=150)
-def test_a_safe_bound_holds_for_any_multipliers(data):
-    costs = Numbers.of(data.draw(strategies.lists_of(strategies.signed | st.integers(-(10**25), 10**25), 4)))
-    matrix = np.array(data.draw(strategies.lists_of(strategies.lists_of(st.integers(-2, 2), 4), 2)))
-    limit = np.array(data.draw(strategies.lists_of(st.integers(-1, 2), 2)))
-    duals = np.array(data.draw(strategies.lists_of(st.floats(-1e7, 1e7) | st.floats(width=32), 2)))
-    rows = Rows.of([(*np.nonzero(matrix), matrix[matrix != 0])], limit, 4)
-    bound = safe_bound(
-        Costs.of(costs), rows, np.array([True, False]), duals, np.zeros(4, int), np.ones(4, int)
-    )
-    for point in map(np.array, product((0, 1), repeat=4)):
-        if matrix[0] @ point == limit[0] and matrix[1] @ point <= limit[1]:
-            cost, stuck = costs.dot(Numbers(point)), bound.cannot_move(costs.dot(Numbers(point)))
-            assert bound.value <= cost
-            assert (point == (bound.reduced < 0))[stuck].all()

@@ -63,6 +63,7 @@ class Settings:
     progress: Callable[[Progress], None] | None = None
     options: Mapping[str, Any] = field(default_factory=dict)  # those that the problem's entry declares
     explain: bool = False  # whether the result should carry the method's steps
+    certify: bool = False  # whether a search should keep its proof
     # In a check, the other sides judge a claim of HiGHS, and no side gets help from another.
     in_check: bool = False
     # Takes a function that gives the best answer so far. It is called if the method has to be abandoned.

@@ -23,6 +23,7 @@ from treelp.engine.entry import Formulation, Relaxation
 from treelp.engine.registry import entry_of
 from treelp.linear import simplex
 from treelp.linear.constraints import integer_flags
+from treelp.linear.container import Model
 from treelp.linear.exact_vertex import solve_exactly
 from treelp.linear.model import LinearModel
 from treelp.linear.rounding import exact_objective, twelve_digits
@@ -164,7 +165,7 @@ def _relaxation(model: LinearModel, settings: Settings) -> Relaxation:
     return relaxation_of(model, model.relax().solve_with(settings))
 
 
-def relaxation_of(model: LinearModel, answer: ModelSolution) -> Relaxation:
+def relaxation_of(model: Model, answer: ModelSolution) -> Relaxation:
     """What `answer` says of the relaxation of `model`. Only its integer variables have to be whole."""
     if answer.status != "optimal":
         return Relaxation(answer.status)

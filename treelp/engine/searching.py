@@ -32,16 +32,23 @@ def _outcome_so_far(
 ) -> Outcome:
     # In this order, since an abandoned search may still find a better solution.
     finished, bound, best = search.finished, search.bound, search.best
-    details = {"nodes": search.nodes, "rounds": search.rounds, "cuts": search.cuts, "exact_bounds": True}
-    if finished and best is None:
+    details = {
+        "nodes": search.nodes,
+        "rounds": search.rounds,
+        "cuts": search.cuts,
+        "exact_bounds": search.exact,
+    }
+    if finished and bound is None:
         return replace(Outcome.infeasible("the search finds no solution"), proof="solver")
     solution, value = (labelled(best.solution), best.value) if best else (None, None)
     if not finished:
         bound = max((each for each in (bound, first_bound()) if each is not None), default=None)
     if best and bound == value:
         return Outcome(solution, value, proof="solver", details=details)
-    notes = ("HiGHS failed on an LP; try rescaling the data",) if search.lp_failed else ()
-    return replace(Outcome.stopped_at(solution, bound), objective=value, notes=notes, details=details)
+    notes: tuple[str, ...] = ("HiGHS failed on an LP; try rescaling the data",) if search.lp_failed else ()
+    notes += ("the best solutions are too close to tell apart; round the data",) * finished
+    stopped = Outcome.stopped_at(solution, bound)
+    return replace(stopped, objective=value, stopped=not finished, notes=notes, details=details)
 
 
 def relaxation(problem: CutModel, settings: Settings) -> Relaxation:

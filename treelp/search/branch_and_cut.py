@@ -1,37 +1,48 @@
-"""Branch-and-cut for a minimum over binary variables, on one warm LP.
+"""Branch-and-cut for a minimum, on one warm LP.
 
 HiGHS's callback for lazy rows never fires, so the search is ours. A node is pruned, and a variable
 fixed, only on a bound from `safe_bounds`. Where the costs have more digits than an LP resolves, a node that
-is too close to call goes on in an LP of its own, which sees the next digits.
+is too close to call goes on in an LP of its own, which sees the next digits. That takes whole rows and whole
+variables; without them such a node is conceded, and the search no longer calls its bounds exact.
 """
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from treelp.core.arrays import Floats, Indices
+from treelp.core.arrays import Floats, Mask
+from treelp.core.numbers import Numbers
 from treelp.core.settings import Progress, Settings
 from treelp.linear.solution import is_whole
-from treelp.search.branching import Branch, PseudoCosts
-from treelp.search.cut_loop import CutModel, priced_columns, violated_rows
+from treelp.search.branching import branches
+from treelp.search.cut_loop import CutModel, dear_columns, priced_columns, violated_rows
 from treelp.search.cut_lp import CutLP
+from treelp.search.diving import dive
 from treelp.search.exact_search import objective_grain
+from treelp.search.nodes import Node, Trail, View
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Bound
 from treelp.search.steps import search_rounds
 
 # A node that is within this share of the LP's unit of the best solution gets an LP that magnifies its costs.
 TOO_CLOSE = Fraction(1, 4)
-# A cost is outsized from this multiple of the usual one.
-OUTSIZED = 200
+# Where none can be had, it is conceded within this share of the best value, or of the smallest cost.
+SHARE_OF_BEST, SHARE_OF_COST = Fraction(1, 10**9), Fraction(1, 10**4)
 # Cutting gives way to branching when this many rounds, at the root and below it, close this share of the gap.
 ROOT_WINDOW, WINDOW, STALL = 8, 3, 0.02
 ROUNDS_PER_HEURISTIC = 3
+# Trial solves begin once this many nodes show that the search is not a short one.
+FEW_NODES = 10
+# A child is taken at once, while its LP is warm, if its bound lies within this share of the gap.
+PLUNGE = Fraction(1, 3)
+# Dives get this share of the rounds.
+DIVING = 0.15
 
 
 class Incumbent(NamedTuple):
@@ -39,34 +50,13 @@ class Incumbent(NamedTuple):
     solution: Any
 
 
-class _View:
-    """An LP, with the bounds that hold for all its nodes and what branching there has taught."""
-
-    def __init__(self, lp: CutLP, branching: Sequence[Indices]) -> None:
-        self.lp, self.lower, self.upper = lp, lp.lower.copy(), lp.upper.copy()
-        self.root_bound: Bound | None = None
-        # Until a huge cost is decided, no branching on the others moves the bound.
-        costs = lp.exact_costs
-        outsized = np.flatnonzero(np.abs(costs.scaled) // OUTSIZED > costs.usual)
-        self.pseudo_costs = PseudoCosts(lp.width, [outsized, *branching])
-
-    def root(self, bound: Fraction | float) -> "_Node":
-        nothing = np.packbits(np.zeros(self.lp.width, bool))
-        return _Node(bound, self, nothing, nothing)
-
-
-@dataclass(order=True)
-class _Node:
-    bound: Fraction | float
-    view: _View = field(compare=False)
-    # The variables fixed at 0 and at 1, one bit each.
-    zeros: Any = field(compare=False)
-    ones: Any = field(compare=False)
-    branch: Branch | None = field(compare=False, default=None)  # None at the root of a view
-
-
 class BranchAndCut:
-    """Best-first search. `decode` reads a feasible point; `heuristic` makes a solution of any point."""
+    """Best-first search with plunges. Without a `heuristic`, which makes a solution of any point, it dives.
+
+    `decode` reads an integral point that violates no row. Where a continuous variable has a cost it must give
+    an Incumbent, with the exact value; it may always do so, or give None for a point that it finds
+    infeasible. Values leave out the model's constant.
+    """
 
     def __init__(
         self,
@@ -74,21 +64,26 @@ class BranchAndCut:
         settings: Settings,
         decode: Callable[[Floats], Any],
         best: Incumbent | None = None,
-        heuristic: Callable[[Floats], Incumbent] | None = None,
+        heuristic: Callable[[Floats], Incumbent | None] | None = None,
     ) -> None:
         self._problem, self._settings, self._heuristic = problem, settings, heuristic
-        self._decode = decode
-        self._costs, self._grain = problem.model.costs(), objective_grain(problem.model)
-        self._view = _View(problem.first_lp(), problem.branching)
+        self._decode, self._costs = decode, problem.model.costs()
+        self._grain = problem.grain or objective_grain(problem.model)
+        self._view = View(problem.first_lp(), problem.branching)
         self._watch = search_rounds(problem.model)
         self._open = [self._view.root(-math.inf)]
         self._lowest: Fraction | float = -math.inf  # of all nodes, the present one included
-        self.lp_failed = False
+        self._conceded: Fraction | float = math.inf  # the lowest bound of a node given up as too close
+        self._safe, self._dived = True, 0
+        sizes = np.abs(self._costs.scaled[self._costs.scaled != 0])
+        self._least_cost = Fraction(int(sizes.min()), self._costs.scale) if len(sizes) else Fraction(1)
+        self.trail = self._open[0].trail
+        self.lp_failed = self.unbounded = False
         self.best = best
-        self.nodes = self.rounds = self.cuts = 0
+        self.nodes = self.rounds = self.cuts = self.nodes_with_cuts = 0
 
     @property
-    def _lp(self) -> CutLP:
+    def lp(self) -> CutLP:
         return self._view.lp
 
     @property
@@ -96,47 +91,78 @@ class BranchAndCut:
         return self._lowest == math.inf
 
     @property
+    def exact(self) -> bool:
+        """Whether every node was closed on a bound that holds in exact arithmetic."""
+        return self._safe and (self._conceded == math.inf or self._beaten(self._conceded))
+
+    @property
     def bound(self) -> Fraction | None:
         """No solution costs less. None if nothing is known, or no solution exists."""
-        lowest = min(self._lowest, self.best.value) if self.best else self._lowest
-        return None if isinstance(lowest, float) else math.ceil(lowest / self._grain) * self._grain
+        lowest = self._lowest if self._too_close(self._conceded) else min(self._lowest, self._conceded)
+        lowest = min(lowest, self.best.value) if self.best else lowest
+        if isinstance(lowest, float):
+            return None
+        return math.ceil(lowest / self._grain) * self._grain if self._grain else lowest
 
-    def run(self) -> None:
-        """Search until the optimum is proven or the deadline passes."""
-        while self._open and not self._settings.deadline.passed and not self.lp_failed:
-            node = heapq.heappop(self._open)
-            if not self._closes(node) and self._enter(node):
-                self.nodes += 1
-                for child in self._explore(node):
-                    heapq.heappush(self._open, child)
-            self._lowest = self._open[0].bound if self._open else math.inf
+    def run(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Search until the optimum is proven, the deadline passes, or `until` says so."""
+        following = None
+        while following or self._open:
+            if self._settings.deadline.passed or self.lp_failed or self.unbounded or until():
+                break
+            node, children = following or heapq.heappop(self._open), []
+            self._view = node.view
+            if not self._closes(node) and node.view.enter(node):
+                cuts, self.nodes = self.cuts, self.nodes + 1
+                children = self._explore(node)
+                self.nodes_with_cuts += self.cuts > cuts
+            following = children.pop(0) if len(children) > 1 and self._plunges(node) else None
+            for child in children:
+                heapq.heappush(self._open, child)
+            waiting = [*self._open[:1], *filter(None, [following])]
+            self._lowest = min((each.bound for each in waiting), default=math.inf)
+        if following:
+            heapq.heappush(self._open, following)
 
-    def _closes(self, node: _Node) -> bool:
-        return self.best is not None and node.bound > self.best.value - self._grain
+    def _plunges(self, node: Node) -> bool:
+        if self.best is None or not self._open:
+            return self.best is None
+        lowest = min(self._open[0].bound, node.bound)
+        return self._heuristic is None and node.bound - lowest <= PLUNGE * (self.best.value - lowest)
 
-    def _enter(self, node: _Node) -> bool:
-        """Give the LP the node's bounds, unless later fixings contradict them."""
-        self._view = view = node.view
-        lower = np.where(np.unpackbits(node.ones, count=view.lp.width), 1, view.lower)
-        upper = np.where(np.unpackbits(node.zeros, count=view.lp.width), 0, view.upper)
-        if (lower > upper).any():
+    def _beaten(self, bound: Fraction | float) -> bool:
+        return self.best is not None and (bound >= self.best.value or bound > self.best.value - self._grain)
+
+    def _too_close(self, bound: Fraction | float) -> bool:
+        if self.best is None:
             return False
-        self._lp.set_bounds(lower, upper)
-        return True
+        room = max(abs(self.best.value), self._least_cost) * SHARE_OF_BEST
+        return bound >= self.best.value - min(room, self._least_cost * SHARE_OF_COST)
 
-    def _explore(self, node: _Node) -> list[_Node]:
+    def _closes(self, node: Node) -> bool:
+        if self._beaten(node.bound):
+            return True
+        if concede := self._too_close(node.bound) and not (self._can_magnify and self._grain):
+            self._conceded = min(self._conceded, node.bound)
+        return concede
+
+    @property
+    def _can_magnify(self) -> bool:
+        return self.lp.whole and not self._settings.certify
+
+    def _explore(self, node: Node) -> list[Node]:
         """The nodes that take this one's place: none, its two children, or itself if it was cut short."""
-        lp, values = self._lp, []
+        lp, values = self.lp, []
         while (status := lp.solve(self._settings.deadline)) == "optimal":
             values.append(lp.value)
             bound = self._take_bound(node)
             if self._closes(node):
                 return self._leave(node, [])
-            columns, cuts = priced_columns(lp, bound), violated_rows(lp, self._problem, node.view.upper > 0)
-            whole = is_whole(lp.point)
+            columns, cuts = priced_columns(lp, bound), self._violated()
+            whole = is_whole(lp.point[lp.integer])
             settled = not len(columns) and (not cuts.height or (not whole and self._stalls(node, values)))
             if whole and not cuts.height:
-                self._offer(Incumbent(self._costs.take(lp.point > 0.5).total(), self._decode(lp.point)))
+                self._accept(lp.point)
             elif self._heuristic and (settled or len(values) % ROUNDS_PER_HEURISTIC == 0):
                 self._offer(self._heuristic(lp.point))
             if self._closes(node):
@@ -145,96 +171,138 @@ class BranchAndCut:
                 self._tell(node, "rescale the costs")
                 return [magnified]
             if settled:
-                return self._leave(node, self._children(node, bound))
+                return self._split(node, bound)
             self._tell(node, "add variables" if len(columns) else "cut", cuts)
-            lp.tidy(node.view.upper == 0)
+            lp.tidy(self._unwanted(bound))
             self._fix(node, bound)
             lp.activate(columns[~lp.active[columns]])
             lp.add(cuts)
             self.cuts += cuts.height
-        self.lp_failed = status == "failed"
-        if status == "infeasible":
-            self._tell(replace(node, bound=math.inf), "close the node", solved=False)
-        return [] if status == "infeasible" else [node]
+        self.lp_failed, self.unbounded = status == "failed", status == "unbounded"
+        if status != "infeasible":
+            return [node]
+        self._note(node, lp.ray, empty=True)
+        self._tell(replace(node, bound=math.inf), "close the node", solved=False)
+        return []
 
-    def _take_bound(self, node: _Node) -> Bound:
+    def _violated(self) -> Rows:
+        return violated_rows(self.lp, self._problem, self._view.alive)
+
+    def _unwanted(self, bound: Bound) -> Mask:
+        """The columns that the LP can do without: those fixed at 0, and in a wide model the dearest."""
+        return ~self._view.alive | (self._problem.first_columns is None and dear_columns(self.lp, bound))
+
+    def _take_bound(self, node: Node) -> Bound:
         self.rounds += 1
-        bound = self._lp.bound()
-        node.bound = max(node.bound, bound.value)
+        bound = self.lp.bound()
+        if bound.value > node.bound:
+            node.bound = bound.value
+            self._note(node, bound)
         self._lowest = min([node, *self._open[:1]]).bound
         if self._settings.progress:
             best = float(self.best.value) if self.best else None
             self._settings.progress(Progress(best, float(self._lowest), self.nodes))
         return bound
 
-    def _magnified(self, node: _Node, bound: Bound) -> _Node | None:
-        lp = self._lp
-        if (
-            self.best is None
-            or not lp.drops_digits
-            or self.best.value - bound.value > TOO_CLOSE * lp.costs.unit
-        ):
-            return None
-        finer = lp.magnified(
-            bound, self.best.value - self._grain, *self._tightened(bound, lp.lower, lp.upper)
-        )
-        return (
-            _View(finer, self._problem.branching).root(node.bound)
-            if finer.costs.unit < lp.costs.unit
-            else None
-        )
+    def _note(self, node: Node, bound: Bound, *, empty: bool = False) -> None:
+        self._safe &= bound.safe
+        if self._settings.certify:
+            used = np.flatnonzero(bound.multipliers)
+            values = [each * bound.step for each in bound.multipliers[used].tolist()]
+            node.trail.multipliers = list(zip(self.lp.rows.reasons[used], values)) if len(used) else []
+            node.trail.empty = empty
 
-    def _tell(self, node: _Node, then: str, cuts: Rows | None = None, *, solved: bool = True) -> None:
+    def _magnified(self, node: Node, bound: Bound) -> Node | None:
+        lp = self.lp
+        if self.best is None or not (lp.drops_digits and self._can_magnify):
+            return None
+        if self.best.value - bound.value > TOO_CLOSE * lp.costs.unit:
+            return None
+        cutoff = self.best.value - self._grain
+        finer = lp.magnified(bound, cutoff, *node.view.tightened(bound, lp.lower, lp.upper, cutoff))
+        if finer.costs.unit >= lp.costs.unit:
+            return None
+        return View(finer, self._problem.branching).root(node.bound)
+
+    def _tell(self, node: Node, then: str, cuts: Rows | None = None, *, solved: bool = True) -> None:
         if self._watch is not None:
             lowest = min([node, *self._open[:1]]).bound
             lowest = min(lowest, self.best.value) if self.best else lowest
-            self._watch(self._lp, self.nodes, node.branch, cuts, lowest, self.best, then, solved)
+            self._watch(self.lp, self.nodes, node.branch, cuts, lowest, self.best, then, solved)
 
-    def _leave(self, node: _Node, children: list[_Node]) -> list[_Node]:
+    def _leave(self, node: Node, children: list[Node]) -> list[Node]:
         self._tell(node, "branch" if children else "close the node")
         if node.branch:
-            node.view.pseudo_costs.learn(node.branch, self._lp.value)
+            node.view.pseudo_costs.learn(node.branch, self.lp.value)
         return children
 
-    def _stalls(self, node: _Node, values: list[float]) -> bool:
+    def _gap(self) -> float:
+        """From the LP's value to the best solution, in the LP's unit."""
+        costs = self.lp.costs
+        return float((self.best.value - costs.offset) / costs.unit) - self.lp.value if self.best else math.inf
+
+    def _stalls(self, node: Node, values: list[float]) -> bool:
         window = WINDOW if node.branch else ROOT_WINDOW
-        if self.best is None or len(values) <= window:
+        if len(values) <= window:
             return False
-        gap = float((self.best.value - self._lp.costs.offset) / self._lp.costs.unit) - values[-1]
+        gap = self._gap() if self.best else 1e-3 * abs(values[-1]) + 1e-6
         return values[-1] - values[-1 - window] < STALL * gap
 
-    def _offer(self, found: Incumbent) -> None:
-        if self.best is None or found.value < self.best.value:
+    def _accept(self, point: Floats) -> None:
+        found = self._decode(point)
+        if found is not None and not isinstance(found, Incumbent):
+            used = np.flatnonzero(np.rint(point) * self.lp.integer)
+            found = Incumbent(self._costs.take(used).dot(Numbers(np.rint(point[used]))), found)
+        self._offer(found)
+
+    def _offer(self, found: Incumbent | None) -> None:
+        if found is not None and (self.best is None or found.value < self.best.value):
             self.best = found
-            self._fix_everywhere(self._view)
+            if not self._settings.certify:
+                self._view.fix(found.value - self._grain)
 
-    def _fix_everywhere(self, view: _View) -> None:
-        if view.root_bound is not None:
-            view.lower, view.upper = self._tightened(view.root_bound, view.lower, view.upper)
-
-    def _fix(self, node: _Node, bound: Bound) -> None:
-        """Fix the variables whose reduced costs rule out any better solution."""
-        lower, upper = self._tightened(bound, self._lp.lower, self._lp.upper)
+    def _fix(self, node: Node, bound: Bound) -> None:
+        """Fix the variables whose reduced costs rule out any better solution. A proof does without."""
+        view, lp = node.view, self.lp
         if node.branch is None:
-            node.view.root_bound = bound
-            self._fix_everywhere(node.view)
-        self._lp.set_bounds(lower, upper)
+            view.remember_root(bound)
+        if self.best is not None and not self._settings.certify:
+            self._safe &= bound.safe
+            cutoff = self.best.value - self._grain
+            if node.branch is None:
+                view.fix(cutoff)
+            lp.set_bounds(*view.tightened(bound, lp.lower, lp.upper, cutoff))
 
-    def _tightened(self, bound: Bound, lower: Indices, upper: Indices) -> tuple[Indices, Indices]:
-        if self.best is None:
-            return lower, upper
-        stuck = bound.cannot_move(self.best.value - self._grain) & (lower < upper)
-        return lower | (stuck & (bound.reduced < 0)), upper & ~(stuck & (bound.reduced > 0))
-
-    def _children(self, node: _Node, bound: Bound) -> list[_Node]:
-        lp = self._lp
-        if (column := node.view.pseudo_costs.choose(lp.point, lp.lower < lp.upper)) is None:
-            return []  # the node is a single point, which has been offered
+    def _split(self, node: Node, bound: Bound) -> list[Node]:
+        """The children, the nearer first. An integral point that does not close its node is split too."""
+        lp, view = self.lp, node.view
+        free = lp.integer & (lp.lower < lp.upper)
+        if not free.any():
+            if not lp.integer.all():  # else the node is a single point, which has been offered
+                self._conceded = min(self._conceded, node.bound)
+            node.trail.multipliers = () if lp.integer.all() else node.trail.multipliers
+            return self._leave(node, [])
+        trial = partial(self._trial, self._gap()) if self.nodes > FEW_NODES or not self._heuristic else None
+        column = view.pseudo_costs.choose(np.where(free, lp.point, 0), trial)
+        column = int(np.argmax(free * (1 + np.abs(lp.point)))) if column is None else column
+        sides = branches(column, lp.point, lp.upper, lp.value)
         self._fix(node, bound)
-        children = []
-        for direction in (1, 0):
-            zeros, ones = lp.upper == 0, lp.lower == 1
-            (ones if direction else zeros)[column] = True
-            branch = Branch(column, direction, abs(direction - lp.point[column]), lp.value)
-            children.append(_Node(node.bound, node.view, np.packbits(zeros), np.packbits(ones), branch))
-        return children
+        box = view.box()
+        children = [
+            Node(node.bound, view, box, side, Trail(multipliers=node.trail.multipliers)) for side in sides
+        ]
+        if self._settings.certify:
+            node.trail.split = column, int(sides[0].limit)
+            node.trail.children = [child.trail for child in children]
+        self._leave(node, children)
+        if self._heuristic is None and self._dived <= DIVING * self.rounds:
+            self._dived += dive(lp, self._settings.deadline, self._violated, self._gap, self._accept)
+        return children if sides[0].distance < 0.3 else children[::-1]
+
+    def _trial(self, gap: float, column: int) -> list[float]:
+        """What each branch gains without further cuts. More than the gap counts for no more."""
+        lp, most = self.lp, min(gap, abs(self.lp.value) + 1)
+        sides = branches(column, lp.point, lp.upper, lp.value)
+        values = lp.trial_values(column, sides[0].limit)
+        learn = self._view.pseudo_costs.learn
+        return [learn(side, min(value, lp.value + most)) for side, value in zip(sides, values)]

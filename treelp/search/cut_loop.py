@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -18,19 +19,23 @@ from treelp.search.steps import cut_rounds
 LEAST_VIOLATION = 1e-6
 MOST_CUTS = 400
 MOST_COLUMNS = 500
+# An LP is wide from this many columns, and then keeps this many for each of its rows.
+WIDE, COLUMNS_A_ROW = 2000, 4
 
 
 @dataclass(frozen=True)
 class CutModel:
-    """A minimum over binary variables, with whole coefficients, and the means to complete its rows."""
+    """A minimum, and the means to complete its rows."""
 
     model: Model
     # Violated rows, given a point and the variables not fixed at 0. An integral point with none is feasible.
     separate: Callable[[Floats, Mask], Rows]
-    # Groups of columns; a later group is branched on only when the earlier ones are integral.
+    # Groups of integer columns; a later group is branched on only when the earlier ones are integral.
     branching: Sequence[Indices]
     first_columns: Mask | None = None
     first_rows: Rows | None = None
+    # The optimum is known to be a multiple of this, although continuous variables have costs.
+    grain: Fraction | None = None
 
     def first_lp(self) -> CutLP:
         lp = CutLP.of(self.model, self.first_columns)
@@ -42,19 +47,19 @@ class CutModel:
 def solve_relaxation(problem: CutModel, deadline: Deadline) -> ModelSolution:
     """The optimum of the LP with all its rows."""
     lp, model = problem.first_lp(), problem.model
-    watch = cut_rounds(model, lp)
+    watch, alive = cut_rounds(model, lp), (lp.lower != 0) | (lp.upper != 0)
     while (status := lp.solve(deadline)) == "optimal":
         bound = lp.bound()
-        columns, cuts = priced_columns(lp, bound), violated_rows(lp, problem, lp.upper > 0)
+        columns, cuts = priced_columns(lp, bound), violated_rows(lp, problem, alive)
         if watch is not None:
             watch(cuts, len(columns), bound.value)
         if not len(columns) and not cuts.height:
             value = float(model.costs().floats() @ lp.point)
             return ModelSolution(_with_binding_rows(model, lp), "optimal", value, value, lp.point)
-        lp.tidy(lp.upper == 0)
+        lp.tidy(~alive | (problem.first_columns is None and dear_columns(lp, bound)))
         lp.activate(columns)
         lp.add(cuts)
-    return ModelSolution(model, "infeasible" if status == "infeasible" else "unknown")
+    return ModelSolution(model, status if status in ("infeasible", "unbounded") else "unknown")
 
 
 def _with_binding_rows(model: Model, lp: CutLP) -> Model:
@@ -70,6 +75,14 @@ def priced_columns(lp: CutLP, bound: Bound) -> Indices:
     reduced = bound.reduced * float(bound.step / lp.costs.unit)
     columns = np.flatnonzero(~lp.active & (lp.upper > 0) & (reduced < -1e-7))
     return columns[np.argsort(reduced[columns])[:MOST_COLUMNS]]
+
+
+def dear_columns(lp: CutLP, bound: Bound) -> Mask:
+    """In a wide LP, the columns with the highest reduced costs. Pricing brings back those that are needed."""
+    kept = COLUMNS_A_ROW * lp.rows.height
+    if lp.active.sum() < max(WIDE, 3 * kept):
+        return np.zeros(lp.width, bool)
+    return bound.reduced > max(np.partition(bound.reduced[lp.active], kept)[kept], 0)
 
 
 @lru_cache(1)

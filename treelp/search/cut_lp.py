@@ -1,4 +1,4 @@
-"""One warm HiGHS LP over binary variables, to which cuts and columns are added as they are needed."""
+"""One warm HiGHS LP, to which cuts and columns are added as they are needed."""
 
 from fractions import Fraction
 from typing import Any, Literal
@@ -8,10 +8,11 @@ import numpy as np
 from treelp.core.arrays import Floats, Indices, Mask, owners_of
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Deadline
+from treelp.linear.blocks import RowBlock, VariableBlock
 from treelp.linear.container import Model
-from treelp.linear.highs_backend import quiet_highs
+from treelp.linear.highs_backend import lower_bounds, quiet_highs
 from treelp.search.rows import Rows
-from treelp.search.safe_bounds import Bound, Costs, safe_bound
+from treelp.search.safe_bounds import Bound, Costs, in_floats, in_integers, is_plain_box
 
 # HiGHS is stopped this often to look at the deadline, which Ctrl-C may have moved.
 SLICE_SECONDS = 3.0
@@ -19,18 +20,25 @@ SLICE_SECONDS = 3.0
 OLDEST = 12
 MOST_POOLED_NONZEROS = 3_000_000
 DEVEX = 1
+TRIAL_PIVOTS = 60
+# Whole coefficients below this are kept as integers.
+LARGEST_WHOLE = 2**40
 
-Status = Literal["optimal", "infeasible", "stopped", "failed"]
+Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
 
 
 class CutLP:
-    """Rows are kept over all the model's variables; HiGHS holds only the `active` ones as columns."""
+    """Rows are kept over all the model's variables; HiGHS holds only the `active` ones as columns.
+
+    A variable outside the LP is 0, so only one that lies between 0 and a finite bound can be left out.
+    """
 
     def __init__(
-        self, costs: Numbers, offset: Fraction, lower: Indices, upper: Indices, active: Mask
+        self, costs: Numbers, offset: Fraction, lower: Floats, upper: Floats, integer: Mask, active: Mask
     ) -> None:
         self.exact_costs, self.costs = costs, Costs.of(costs, offset)
         self.lower, self.upper, self.width = lower.copy(), upper.copy(), len(costs)
+        self.integer, self._plain = integer, is_plain_box(lower, upper)
         self.point = np.zeros(self.width)
         self.value = 0.0  # of `point`, in the unit of `costs`
         self.rows = self.pool = Rows.of([], [], self.width)
@@ -45,26 +53,34 @@ class CutLP:
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         self._model_rows = 0
         # HiGHS does not solve an LP without columns.
-        self.activate(np.flatnonzero((upper > 0) & (active | (lower > 0)) | (np.arange(self.width) == 0)))
+        self._needed = (lower != 0) | np.isinf(upper) | (np.arange(self.width) == 0)
+        self.activate(np.flatnonzero((upper > 0) & active | self._needed))
 
     @classmethod
     def of(cls, model: Model, active: Mask | None = None) -> "CutLP":
         blocks = model.variables.values()
-        lower, upper = (Numbers.join(side).scaled for side in zip(*((b.lower, b.upper) for b in blocks)))
-        lp = cls(model.costs(), Fraction(0), lower, upper, upper > 0 if active is None else active)
-        for block in model.rows.values():
-            sign = -1 if block.sense == ">=" else 1
-            terms = [(owners_of(block.starts), block.columns, sign * block.coefficients.scaled)]
-            lp.add(Rows.of(terms, sign * block.right_side.scaled, lp.width), equation=block.sense == "==")
+        lower, upper = (np.concatenate(side) for side in zip(*map(_limits, blocks)))
+        integer = np.concatenate([np.full(len(block.index), block.integer) for block in blocks])
+        lp = cls(model.costs(), Fraction(0), lower, upper, integer, upper > 0 if active is None else active)
+        for senses in (("==",), ("<=", ">=")):
+            if batches := [
+                _rows_of(block, lp.width) for block in model.rows.values() if block.sense in senses
+            ]:
+                lp.add(Rows.stack(batches), equation="==" in senses)
         lp._model_rows = lp.rows.height
         return lp
+
+    @property
+    def whole(self) -> bool:
+        """Whether all variables, bounds and rows are whole, so that every slack is."""
+        return self._plain and self.rows.whole and bool(self.integer.all())
 
     @property
     def drops_digits(self) -> bool:
         """Whether the costs had to be scaled down, so that their last digits are below HiGHS's tolerances."""
         return self.costs.unit * self.exact_costs.scale > 1
 
-    def magnified(self, bound: Bound, cutoff: Fraction, lower: Indices, upper: Indices) -> "CutLP":
+    def magnified(self, bound: Bound, cutoff: Fraction, lower: Floats, upper: Floats) -> "CutLP":
         """An LP for the solutions within these bounds that cost at most `cutoff`, with far smaller costs.
 
         Rows that must be tight become equations, so their multiples can be taken out of the costs. What is
@@ -77,9 +93,13 @@ class CutLP:
         )
         cells, costs = self.rows.matrix[priced].tocoo(), self.exact_costs.scaled.astype(object)
         np.subtract.at(costs, cells.col, prices[cells.row] * cells.data.astype(object))
-        taken_out = sum(prices * self.rows.limit[priced].astype(object)) + sum(costs[lower > 0])
+        fixed = (lower == upper) & (lower != 0)
+        at = lower[fixed].astype(np.int64).astype(object)
+        taken_out = sum(prices * self.rows.limit[priced].astype(object)) + sum(costs[fixed] * at)
         left = Numbers(np.where(lower < upper, costs, 0), scale)
-        lp = CutLP(left, self.costs.offset + Fraction(taken_out, scale), lower, upper, self.active)
+        lp = CutLP(
+            left, self.costs.offset + Fraction(taken_out, scale), lower, upper, self.integer, self.active
+        )
         lp.add(self.rows, equation=equation)
         lp._model_rows = lp.rows.height
         return lp
@@ -94,15 +114,15 @@ class CutLP:
 
     def activate(self, columns: Indices) -> None:
         matrix = self.rows.matrix[:, columns].tocsc()
-        bounds = self.lower[columns].astype(float), self.upper[columns].astype(float)
+        bounds = self.lower[columns], self.upper[columns]
         self._highs.addCols(len(columns), self.costs.floats[columns], *bounds, *_packed(matrix))
         self._columns = np.append(self._columns, columns)
         self.active[columns] = True
 
-    def set_bounds(self, lower: Indices, upper: Indices) -> None:
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
         at = np.flatnonzero(((lower != self.lower) | (upper != self.upper))[self._columns])
         self.lower, self.upper = lower.copy(), upper.copy()
-        bounds = lower[self._columns[at]].astype(float), upper[self._columns[at]].astype(float)
+        bounds = lower[self._columns[at]], upper[self._columns[at]]
         self._highs.changeColsBounds(len(at), at.astype(np.int32), *bounds)
         if len(needed := np.flatnonzero((lower > 0) & ~self.active)):
             self.activate(needed)
@@ -110,12 +130,12 @@ class CutLP:
     def solve(self, deadline: Deadline) -> Status:
         """Infeasible means that a ray proves it exactly, for the columns outside the LP too."""
         while (status := self._run(deadline)) == "infeasible":
-            proof, waiting = self._ray_bound(), ~self.active & (self.upper > 0)
-            if proof.value > 0:
+            self.ray, waiting = self._ray_bound(), ~self.active & (self.upper > 0)
+            if self.ray.value > 0 and (self.ray.safe or not waiting.any()):
                 break
             if not waiting.any():
                 return "failed"
-            promising = waiting & (proof.reduced < 0)
+            promising = waiting & (self.ray.reduced < 0)
             self.activate(np.flatnonzero(promising if promising.any() else waiting))
         return status
 
@@ -134,6 +154,8 @@ class CutLP:
                 status = self._highs.getModelStatus().name
             if status == "kInfeasible":
                 return "infeasible"
+            if status == "kUnbounded":
+                return "unbounded"
             if status == "kOptimal":
                 self._read_solution()
                 return "optimal"
@@ -149,7 +171,27 @@ class CutLP:
 
     def bound(self) -> Bound:
         """From the last optimal solve, over all variables, active or not."""
-        return safe_bound(self.costs, self.rows, self._equation, self._duals, self.lower, self.upper)
+        return self._bound_from(self.costs, self._duals)
+
+    def _bound_from(self, costs: Costs, duals: Floats) -> Bound:
+        duals = np.nan_to_num(np.where(self._equation, duals, np.minimum(duals, 0)), posinf=0, neginf=0)
+        work_out = in_integers if self._plain and self.rows.whole else in_floats
+        return work_out(costs, self.rows, duals, self.lower, self.upper)
+
+    def trial_values(self, column: int, below: float) -> list[float]:
+        """The LP's value after a few pivots, with the variable at most `below`, and with it above that."""
+        highs, at, values = self._highs, int(np.argmax(self._columns == column)), []
+        basis = highs.getBasis()
+        highs.setOptionValue("simplex_iteration_limit", TRIAL_PIVOTS)
+        for limits in ((self.lower[column], below), (below + 1, self.upper[column])):
+            highs.changeColBounds(at, *limits)
+            highs.run()
+            infeasible = highs.getModelStatus().name == "kInfeasible"
+            values.append(np.inf if infeasible else highs.getObjectiveValue())
+            highs.setBasis(basis)
+        highs.changeColBounds(at, self.lower[column], self.upper[column])
+        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        return values
 
     def _ray_bound(self) -> Bound:
         """What HiGHS's ray proves of the cost 0. A positive bound means that no point exists."""
@@ -158,11 +200,14 @@ class CutLP:
             empty, limit = np.diff(self.rows.matrix[:, self._columns].indptr) == 0, self.rows.limit
             ray = np.sign(limit) * empty * 1.0
         free = Costs(0 * self.costs.floats, 0 * self.costs.fine, self.costs.unit)
-        return safe_bound(free, self.rows, self._equation, np.asarray(ray), self.lower, self.upper)
+        return self._bound_from(free, np.asarray(ray))
 
-    def tidy(self, dead: Mask) -> None:
-        """Move idle cuts to the pool, and drop `dead` columns, where that leaves the basis whole."""
-        idle, droppable = self._age >= OLDEST, dead[self._columns] & (self._columns > 0)
+    def tidy(self, unwanted: Mask) -> None:
+        """Move idle cuts to the pool, and drop `unwanted` columns, where that leaves the basis whole."""
+        idle, droppable = (
+            self._age >= OLDEST,
+            (unwanted & (self.point == 0) & (self.lower == 0) & ~self._needed)[self._columns],
+        )
         idle[: self._model_rows] = False
         little = idle.sum() < 0.1 * len(idle) and droppable.sum() < 0.1 * len(droppable)
         if little or abs(self.value - self._tidied_at) < 1e-9:  # without progress, the same cuts could cycle
@@ -186,6 +231,21 @@ class CutLP:
         if found.height:
             self.pool = self.pool.take(~violated)
         return found
+
+
+def _rows_of(block: RowBlock, width: int) -> Rows:
+    """Each row's reason is its number in the model."""
+    sides = block.coefficients, block.right_side
+    whole = all(side.scale == 1 and side.largest < LARGEST_WHOLE for side in sides)
+    sign = -1 if block.sense == ">=" else 1
+    values, limit = (sign * (side.scaled.astype(np.int64) if whole else side.floats()) for side in sides)
+    rows = Rows.of([(owners_of(block.starts), block.columns, values)], limit, width)
+    return rows.because(range(block.first, block.first + rows.height))
+
+
+def _limits(block: VariableBlock) -> tuple[Floats, Floats]:
+    lower, upper = lower_bounds(block), block.upper.floats()
+    return (np.ceil(lower), np.floor(upper)) if block.integer else (lower, upper)
 
 
 def _packed(matrix: Any) -> tuple[int, Any, Any, Floats]:

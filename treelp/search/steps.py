@@ -11,6 +11,7 @@ from treelp.core.trace import Several, Step, Watch, follow, when_recording
 from treelp.linear.blocks import member_name
 from treelp.linear.container import Model
 from treelp.linear.solution import is_fractional, readable, support
+from treelp.search.branching import Branch
 from treelp.search.cut_lp import CutLP
 from treelp.search.rows import Rows
 
@@ -27,11 +28,16 @@ class _Rounds:
         block = self._blocks[np.searchsorted(self._ends, column, side="right")]
         return member_name(block.name, block.index[column - block.first])
 
+    def branch_text(self, lp: CutLP, branch: Branch) -> str:
+        fixed = lp.lower[branch.column] == lp.upper[branch.column]
+        sign = "=" if fixed else ("<=", ">=")[branch.direction]
+        return f"{self.name(branch.column)} {sign} {int(branch.limit)}"
+
     def step(self, lp: CutLP, before: tuple[Any, ...], cuts: Rows, after: tuple[Any, ...] = ()) -> Step:
         """The LP's value and point, and the deepest of the cuts that the point violates."""
         point = lp.point
         used = sorted(
-            np.flatnonzero(point > 1e-6).tolist(), key=lambda at: not is_fractional(float(point[at]))
+            np.flatnonzero(np.abs(point) > 1e-6).tolist(), key=lambda at: not is_fractional(float(point[at]))
         )
         values = Several(f"{self.name(at)} = {_value_text(point[at])}" for at in used)
         value = _number(lp.value * float(lp.costs.unit) + float(lp.costs.offset))
@@ -44,13 +50,15 @@ class _Rounds:
         terms = sorted(zip(row.col.tolist(), row.data.tolist()))
         left = self._sum([(column, factor) for column, factor in terms if factor > 0])
         right = self._sum([(column, -factor) for column, factor in terms if factor < 0])
-        limit = int(cuts.limit[0])
+        limit = cuts.limit[0].item()
         if right and limit:
-            right += f" {'-' if limit < 0 else '+'} {abs(limit)}"
-        return f"{left or 0} <= {right or limit}"
+            right += f" {'-' if limit < 0 else '+'} {abs(limit):.12g}"
+        return f"{left or 0} <= {right or format(limit, '.12g')}"
 
     def _sum(self, terms: list[tuple[int, int]]) -> str:
-        parts = [f"{factor} " * (factor != 1) + self.name(column) for column, factor in terms[:MOST_TERMS]]
+        parts = [
+            f"{factor:.12g} " * (factor != 1) + self.name(column) for column, factor in terms[:MOST_TERMS]
+        ]
         return " + ".join(parts + [f"({len(terms) - MOST_TERMS} more)"] * (len(terms) > MOST_TERMS))
 
 
@@ -82,7 +90,7 @@ def search_rounds(model: Model) -> Watch:
     def describe(
         lp: CutLP, node: int, branch: Any, cuts: Rows | None, bound: Any, best: Any, then: str, solved: bool
     ) -> Step:
-        where = f"{node}: {rounds.name(branch.column)} = {branch.direction}" if branch else "root"
+        where = f"{node}: {rounds.branch_text(lp, branch)}" if branch else "root"
         after = None if math.isinf(bound) else _number(float(bound)), best.value if best else None, then
         if not solved:
             # Variables are fixed wherever that loses no better solution, so the LP may run out of points.

@@ -19,7 +19,7 @@ from treelp.core.settings import Settings
 from treelp.core.tree import Tree
 from treelp.engine import searching
 from treelp.engine.entry import Relaxation
-from treelp.linear.model import LinearModel
+from treelp.linear.container import Model
 from treelp.models.connected import k_tree as models
 from treelp.models.connected.arborescence import edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
@@ -77,7 +77,7 @@ class _Guide:
     def _valued(self, tree: Subtree) -> Incumbent:
         return Incumbent(tree.weight(self._graph, self._problem.weight), tree)
 
-    def rounding(self, model: LinearModel) -> Callable[[Floats], Incumbent] | None:
+    def rounding(self, model: Model) -> Callable[[Floats], Incumbent] | None:
         if not (self._tree and self._may_prune):
             return None
         return lambda point: self._valued(self._heuristics.guided(edge_values(model, self._graph, point)))
