@@ -16,7 +16,7 @@ import treelp as tl
 from tests.models import SIMPLE_NUMBER, content, models
 from treelp.linear.constraints import limits_of, rows_of, variable_names
 from treelp.linear.foreign.floats import meant, numbers_meant
-from treelp.linear.imported import identity_of, imported, load_values
+from treelp.linear.imported import imported
 
 
 @given(models(SIMPLE_NUMBER))
@@ -211,12 +211,10 @@ def test_values_go_back_into_pyomo_s_variables():
     model.x[3, "c"].fix(1)
     taken = imported(model)
     assert variable_names(taken.model) == ("x[1,a]", "x[3,c]", "x_[2,b]")
-    assert list(map(identity_of, taken.variables)) == [
-        id(model.x[key]) for key in [(1, "a"), (3, "c"), (2, "b")]
-    ]
-    load_values(taken.variables, [Fraction(0), Fraction(1), Fraction(1, 4)])
+    assert taken.columns(model.x) == taken.columns("x") == {(1, "a"): 0, (3, "c"): 1, (2, "b"): 2}
+    taken.load([Fraction(0), Fraction(1), Fraction(1, 4)])
     assert [repr(variable.value) for variable in model.x.values()] == ["0", "0.25", "1"]
-    assert (imported(taken.model), imported("model.lp")) == ((taken.model, ()), None)
+    assert (imported(taken.model).objects, imported("edges.csv")) == ((), None)
 
 
 def test_pulp_s_variables_are_known_by_identity():
@@ -227,8 +225,8 @@ def test_pulp_s_variables_are_known_by_identity():
     taken = imported(problem)
     answer = taken.model.solve()
     assert (answer.values("y"), taken.model.constant) == ({(1, 2): 1, ("a", 3): 1}, Fraction(1, 3))
-    load_values(taken.variables, list(map(Fraction, answer.point)))
-    assert (first.value(), second.value(), len(set(map(identity_of, taken.variables)))) == (1, 2, 4)
+    taken.load(list(map(Fraction, answer.point)))
+    assert (first.value(), second.value(), len(set(map(taken.column, taken.objects)))) == (1, 2, 4)
 
 
 @pytest.mark.skipif(not pulp.__version__.startswith("3"), reason="PuLP 4 checks categories itself")

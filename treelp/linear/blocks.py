@@ -51,6 +51,7 @@ class VariableBlock:
     lower: Numbers
     upper: Numbers
     integer: bool
+    family: str = ""  # the name that the user gave, where integer and continuous members share one
 
 
 @dataclass(frozen=True)

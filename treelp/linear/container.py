@@ -23,6 +23,9 @@ MOST_COST_BITS = 60
 class Model:
     """What back ends, readers and writers need of a LinearModel, which they may not import."""
 
+    # Those that complete a model which leaves out exponentially many rows.
+    separators: tuple[Any, ...] = ()
+
     def __init__(self, name: str, *, maximize: bool = False, constant: Any = 0) -> None:
         self.name = name
         self.maximize = maximize

@@ -48,6 +48,7 @@ class Draft:
     variables: Limited = field(default_factory=Limited)
     integer: list[bool] = field(default_factory=list)
     objects: list[Any] = field(default_factory=list)  # the library's own, one a variable
+    empty: list[str] = field(default_factory=list)  # the names of variables that have no member
     rows: Limited = field(default_factory=Limited)
     # The objective's terms, and the matrix's, as parallel lists.
     cost_columns: list[int] = field(default_factory=list)
@@ -122,8 +123,9 @@ def _fill_variables(model: Model, draft: Draft, namer: _Namer) -> list[int]:
     for name, positions in namer.blocks(draft.variables.members, draft.integer):
         chosen = np.array(list(positions.values()))
         cost, lower, upper = (vector.take(chosen) for vector in vectors)
+        family = draft.variables.members[chosen[0]][0]
         model.variables[name] = VariableBlock(
-            name, list(positions), len(order), cost, lower, upper, draft.integer[chosen[0]]
+            name, list(positions), len(order), cost, lower, upper, draft.integer[chosen[0]], family
         )
         order += positions.values()
     model.variable_count = count

@@ -54,6 +54,7 @@ def read_pyomo(block: Any) -> Draft:
     for variable in block.component_data_objects(pyo.Var):
         if not variable.fixed or variable.value is not None:
             reader.add_variable(variable)
+    reader.draft.empty = [each.local_name for each in block.component_objects(pyo.Var) if not len(each)]
     for objective in objectives:
         reader.set_objective(objective)
     # Pyomo's own walk over the members fails on a MatrixConstraint. A Reference lists rows again.
