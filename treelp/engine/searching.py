@@ -19,11 +19,12 @@ def outcome_of(
     settings: Settings,
     labelled: Callable[[Any], Data],
     first_bound: Callable[[], Fraction | None] = lambda: None,
+    until: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     """Run the search. `first_bound` is asked for only if it stops early."""
     so_far = partial(_outcome_so_far, search, labelled, first_bound)
     settings.keep(so_far)
-    search.run()
+    search.run(until)
     return so_far()
 
 

@@ -163,7 +163,7 @@ class BranchAndCut:
             settled = not len(columns) and (not cuts.height or (not whole and self._stalls(node, values)))
             if whole and not cuts.height:
                 self._accept(lp.point)
-            elif self._heuristic and (settled or len(values) % ROUNDS_PER_HEURISTIC == 0):
+            elif self._heuristic and (settled or not self.best or len(values) % ROUNDS_PER_HEURISTIC == 0):
                 self._offer(self._heuristic(lp.point))
             if self._closes(node):
                 return self._leave(node, [])

@@ -224,6 +224,10 @@ class CutLP:
         self.pool = pool.take(pool.matrix.indptr[1:] <= MOST_POOLED_NONZEROS)
         self.rows, self._equation, self._age = self.rows.take(~idle), self._equation[~idle], self._age[~idle]
 
+    def cuts(self) -> Rows:
+        """Those in the LP now."""
+        return self.rows.take(slice(self._model_rows, None))
+
     def violated_in_pool(self, tolerance: float) -> Rows:
         """Take out of the pool the cuts that the last point violates."""
         violated = self.pool.matrix @ self.point > self.pool.limit + tolerance

@@ -1,6 +1,7 @@
 """The rounds of the cut loop and of branch-and-cut, as tables in the model's own names."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate, count
 from typing import Any
@@ -41,25 +42,25 @@ class _Rounds:
         )
         values = Several(f"{self.name(at)} = {_value_text(point[at])}" for at in used)
         value = _number(lp.value * float(lp.costs.unit) + float(lp.costs.offset))
-        first = self._row_text(cuts) if cuts.height else None
+        first = row_text(cuts, self.name) if cuts.height else None
         cells = next(self.numbers), *before, value, values, cuts.height, first, *after
         return Step(cells, point=support(self._model, point))
 
-    def _row_text(self, cuts: Rows) -> str:
-        row = cuts.matrix[[0]].tocoo()
-        terms = sorted(zip(row.col.tolist(), row.data.tolist()))
-        left = self._sum([(column, factor) for column, factor in terms if factor > 0])
-        right = self._sum([(column, -factor) for column, factor in terms if factor < 0])
-        limit = cuts.limit[0].item()
-        if right and limit:
-            right += f" {'-' if limit < 0 else '+'} {abs(limit):.12g}"
-        return f"{left or 0} <= {right or format(limit, '.12g')}"
 
-    def _sum(self, terms: list[tuple[int, int]]) -> str:
-        parts = [
-            f"{factor:.12g} " * (factor != 1) + self.name(column) for column, factor in terms[:MOST_TERMS]
-        ]
-        return " + ".join(parts + [f"({len(terms) - MOST_TERMS} more)"] * (len(terms) > MOST_TERMS))
+def row_text(rows: Rows, name: Callable[[int], str]) -> str:
+    """The first row, with no negative coefficient on either side."""
+    row, limit = rows.matrix[[0]].tocoo(), rows.limit[0].item()
+    terms = sorted(zip(row.col.tolist(), row.data.tolist()))
+    left = _sum([(name(column), factor) for column, factor in terms if factor > 0])
+    right = _sum([(name(column), -factor) for column, factor in terms if factor < 0])
+    if right and limit:
+        right += f" {'-' if limit < 0 else '+'} {abs(limit):.12g}"
+    return f"{left or 0} <= {right or format(limit, '.12g')}"
+
+
+def _sum(terms: list[tuple[str, float]]) -> str:
+    parts = [f"{factor:.12g} " * (factor != 1) + name for name, factor in terms[:MOST_TERMS]]
+    return " + ".join(parts + [f"({len(terms) - MOST_TERMS} more)"] * (len(terms) > MOST_TERMS))
 
 
 def _number(value: float) -> Fraction | float:

@@ -1,0 +1,207 @@
+"""Solving a user's model whose rows come from separators: by branch-and-cut, or by one MIP after another."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from treelp.core.arrays import Floats
+from treelp.core.errors import InputError, LimitError, VerificationError
+from treelp.core.numbers import Numbers
+from treelp.core.settings import Progress, Settings
+from treelp.core.user_code import UserCodeError, blamed_on, name_of, place_of
+from treelp.linear.container import Model
+from treelp.linear.exact_vertex import exact_point
+from treelp.linear.solution import ModelSolution
+from treelp.linear.variables import Point, Variables
+from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.cut_loop import CutModel
+from treelp.search.rows import Rows
+from treelp.search.separating import Separation, with_cuts
+
+# Where the LP is unbounded, the separators see its optimum within bounds this far out.
+FAR, MOST_FAR_ROUNDS = 10**6, 200
+MOST_REPAIRS = 50
+# From this many nodes on, a search in which no more than this share of them finds a cut is a plain MIP's.
+PLAIN_NODES, PLAIN_SHARE = 300, 0.1
+
+
+@dataclass(frozen=True)
+class LazyModel:
+    """A model with what its user adds to a search. `start` and `known` are values by variable."""
+
+    variables: Variables
+    separators: Sequence[Any] = ()
+    heuristic: Callable[[Point], Any] | None = None
+    start: Any = None
+    known: Any = None
+
+    @property
+    def model(self) -> Any:
+        return self.variables.model
+
+
+@dataclass
+class LazySearch:
+    """The parts of a search, for the minimum that the model's sense and constant are taken out of."""
+
+    lazy: LazyModel
+    refusals: list[str] = field(default_factory=list)  # of the heuristic's solutions
+
+    def __post_init__(self) -> None:
+        variables, model = self.lazy.variables, self.lazy.model
+        self.sign = -1 if model.maximize else 1
+        self.minimum = model.with_objective(model.costs().times(self.sign), maximize=False)
+        known = None if self.lazy.known is None else self._known()
+        self.separation = Separation(variables, self.lazy.separators, known)
+
+    def _known(self) -> Numbers:
+        point = self.lazy.variables.point(self.lazy.known)
+        if violated := self.minimum.violation_at(point):
+            raise InputError(f"the known solution violates {violated}; give one that is feasible")
+        return point
+
+    def true_value(self, value: Any) -> Any:
+        return None if value is None else self.sign * value + self.lazy.model.constant
+
+    def cut_model(self) -> CutModel:
+        first_rows = self._bounding_rows() if self.lazy.separators else None
+        branching = [np.flatnonzero(self.lazy.variables.integer)]
+        return CutModel(self.minimum, self.separation, branching, first_rows=first_rows)
+
+    def _bounding_rows(self) -> Rows:
+        """The cuts that give a relaxation an optimum, if it has none by itself."""
+        blocks, everything = self.minimum.variables.values(), np.ones(self.minimum.variable_count, bool)
+        if not any(block.lower.infinite.any() or block.upper.infinite.any() for block in blocks):
+            return self.separation.found[0]
+        boxed = self.minimum.with_variables(
+            replace(block, lower=_within(block.lower, -FAR), upper=_within(block.upper, FAR))
+            for block in blocks
+        )
+        for _ in range(MOST_FAR_ROUNDS):
+            if self.with_found(self.minimum.relax()).solve().status != "unbounded":
+                return Rows.stack(self.separation.found)
+            far = self.with_found(boxed.relax()).solve().point
+            if far is not None and not self.separation(far, everything).height:
+                far = self.with_found(boxed).solve().point
+                if far is None or not self.separation(far, everything).height:
+                    break
+        raise InputError("the relaxation is unbounded, and no cut changes that; give the variables bounds")
+
+    def with_found(self, model: Any) -> Any:
+        return with_cuts(model, Rows.stack(self.separation.found))
+
+    def completed(self, point: Floats) -> Incumbent | str:
+        """The exact solution that has this point's integers, or else what rules them out."""
+        pure = self.lazy.variables.integer.all()
+        for _ in range(MOST_REPAIRS):
+            try:
+                model = self.minimum if pure else self.with_found(self.minimum)
+                exact = Numbers(np.rint(point)) if pure else _repaired(model, point)
+            except (VerificationError, LimitError):
+                return "no values of the continuous variables go with it"
+            if violated := self.minimum.violation_at(exact):
+                return f"it violates {violated}"
+            if not (cuts := self.separation.against(exact)).height:
+                return Incumbent(self.minimum.objective_at(exact), exact)
+            if pure:
+                break
+        return f"it is cut off by {cuts.reasons[0]}"
+
+    def accepted(self, point: Floats) -> Incumbent | None:
+        return found if isinstance(found := self.completed(point), Incumbent) else None
+
+    def _offered(self, values: Any) -> Incumbent | str:
+        variables = self.lazy.variables
+        point = variables.point(values).floats()
+        broken = np.flatnonzero(variables.integer & (np.abs(point - np.rint(point)) > 1e-6))
+        return f"{variables.names[broken[0]]} is not whole" if len(broken) else self.completed(point)
+
+    def start(self) -> Incumbent | None:
+        found = None if self.lazy.start is None else self._offered(self.lazy.start)
+        if isinstance(found, str):
+            raise InputError(f"the start is no solution: {found}; mend it, or leave it out")
+        return found
+
+    def guess(self, point: Floats) -> Incumbent | None:
+        heuristic = self.lazy.heuristic
+        assert heuristic is not None
+        with blamed_on(who := f"the heuristic {name_of(heuristic)}"):
+            values = heuristic(Point(self.lazy.variables, point))
+        try:
+            found = None if values is None else self._offered(values)
+        except UserCodeError:
+            raise
+        except InputError as error:
+            raise UserCodeError(f"{who}{place_of(heuristic)}: {error}") from None
+        self.refusals += [found] if isinstance(found, str) else []
+        return None if isinstance(found, str) else found
+
+    def watched(self, settings: Settings) -> Settings:
+        """Progress in the model's own sense."""
+        if (show := settings.progress) is None:
+            return settings
+
+        def turned(state: Progress) -> None:
+            show(Progress(self.true_value(state.objective), self.true_value(state.bound), state.nodes))
+
+        return replace(settings, progress=turned)
+
+    def branch_and_cut(self, settings: Settings) -> BranchAndCut:
+        guess = self.guess if self.lazy.heuristic else None
+        return BranchAndCut(self.cut_model(), self.watched(settings), self.accepted, self.start(), guess)
+
+
+def _within(limits: Numbers, far: int) -> Numbers:
+    return Numbers(limits.scaled, limits.scale).plus(Numbers(far * limits.infinite))
+
+
+def _repaired(model: Model, point: Floats) -> Numbers:
+    return Numbers.of(exact_point(ModelSolution(model, "feasible", point=point)))
+
+
+def is_plain(search: BranchAndCut) -> bool:
+    """Whether the model is hard as a MIP rather than for its cuts. HiGHS's own search is then the better."""
+    return search.nodes >= PLAIN_NODES and search.nodes_with_cuts <= PLAIN_SHARE * search.nodes
+
+
+class Resolving:
+    """Solve the MIP, separate its solution, and again. `solve` is HiGHS, or the exact search."""
+
+    def __init__(self, parts: LazySearch, best: Incumbent | None, bound: Fraction | None = None) -> None:
+        self._parts, self.best, self.bound = parts, best, bound
+        self.finished, self.solves = False, 0
+
+    def run(self, solve: Callable[[Any], ModelSolution], first: Rows | None = None) -> None:
+        parts, found = self._parts, self._parts.separation.found
+        earlier = 1 if first is None else len(found)
+        while not self.finished:
+            self.solves, before = self.solves + 1, len(found)
+            answer = solve(with_cuts(parts.minimum, Rows.stack([first or found[0], *found[earlier:]])))
+            if answer.status == "unbounded":
+                raise InputError("the model is unbounded before its cuts; give the variables bounds")
+            exact = None if answer.point is None else parts.accepted(answer.point)
+            if exact and (self.best is None or exact.value < self.best.value):
+                self.best = exact
+            self._take_bound(answer)
+            if answer.status not in ("optimal", "infeasible"):
+                return
+            self.finished = answer.point is None or _attains(self.best, answer)
+            if not self.finished and len(found) == before:
+                raise VerificationError("HiGHS's solution is infeasible in exact arithmetic")
+
+    def _take_bound(self, answer: ModelSolution) -> None:
+        with suppress(TypeError, OverflowError, ValueError):  # none is known
+            bound = Fraction(f"{answer.bound:.12g}")
+            self.bound = bound if self.bound is None else max(self.bound, bound)
+
+
+def _attains(best: Incumbent | None, answer: ModelSolution) -> bool:
+    if best is None or answer.point is None or answer.objective is None:
+        return False
+    if all(block.integer for block in answer.model.variables.values()):
+        return best.value <= answer.model.objective_at(Numbers(np.rint(answer.point)))
+    return best.value <= answer.objective + 1e-7 * max(1, abs(answer.objective))

@@ -1,0 +1,154 @@
+"""The user's separators, as the one function that the search calls."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from treelp.core.arrays import Floats, Mask, first_true, owners_of
+from treelp.core.errors import InputError, VerificationError
+from treelp.core.numbers import Numbers
+from treelp.core.user_code import UserCodeError, blamed_on, name_of, place_of, place_text
+from treelp.linear.container import AnyModel
+from treelp.linear.foreign.floats import meant, numbers_meant
+from treelp.linear.foreign.inequalities import inequality_of
+from treelp.linear.variables import Point, Variables
+from treelp.search.cut_loop import LEAST_VIOLATION
+from treelp.search.rows import Rows
+from treelp.search.steps import row_text
+
+Separate = Callable[[Floats, Mask], Rows]
+# A row is scaled to whole numbers if they stay below this.
+LARGEST_SCALED = 10**4
+# A point that comes back this often has not been moved by its cuts, so the LP cannot see them.
+MOST_RETURNS = 3
+
+
+@runtime_checkable
+class Compiled(Protocol):
+    """A separator that works on arrays. It may leave out the terms of variables that are not alive."""
+
+    def bind(self, variables: Variables) -> Separate: ...
+
+
+class InvalidCutError(VerificationError):
+    """A cut removes a solution that is known to be feasible."""
+
+
+class Separation:
+    """Each cut's reason is the name of its separator, with the line that gave it."""
+
+    def __init__(self, variables: Variables, separators: Sequence[Any], known: Numbers | None = None) -> None:
+        self._variables, self._known = variables, known
+        self._width = variables.model.variable_count
+        self._separators = [(each, self._bound(each)) for each in separators]
+        self._last, self._returns = np.zeros(0), 0
+        self.found = [Rows.of([], [], self._width)]
+
+    def _bound(self, separator: Any) -> Separate | None:
+        return separator.bind(self._variables) if isinstance(separator, Compiled) else None
+
+    def __call__(self, values: Floats, alive: Mask) -> Rows:
+        self._returns = self._returns + 1 if np.array_equal(values, self._last) else 0
+        self._last = values
+        if self._returns >= MOST_RETURNS:
+            return self.found[0]
+        alive = alive | (self._known is not None)
+        rows = self._violated(values, alive, LEAST_VIOLATION)
+        matrix = rows.matrix.copy()
+        matrix.data *= alive[matrix.indices]
+        matrix.eliminate_zeros()
+        return self._kept(rows._replace(matrix=matrix))
+
+    def against(self, point: Numbers) -> Rows:
+        """The cuts that an exact point violates. Where every variable is whole, by any amount."""
+        tolerance = 1e-12 if self._variables.integer.all() else LEAST_VIOLATION
+        return self._kept(self._violated(point.floats(), np.ones(self._width, bool), tolerance))
+
+    def _kept(self, rows: Rows) -> Rows:
+        self.found += [rows] * bool(rows.height)
+        return rows
+
+    def _violated(self, values: Floats, alive: Mask, tolerance: float) -> Rows:
+        point, batches = Point(self._variables, values), [self.found[0]]
+        for separator, compiled in self._separators:
+            if getattr(separator, "integral_only", False) and not point.integral:
+                continue
+            if compiled is None:
+                rows = self._rows_of(separator, point)
+            else:
+                rows = compiled(values, alive)
+                rows = rows.because([name_of(separator)] * rows.height)
+            self._spare_known(rows)
+            noise = 0 if rows.whole else 1e-14 * (abs(rows.matrix) @ np.abs(values))
+            batches.append(rows.take(rows.matrix @ values - rows.limit > tolerance + noise))
+        return Rows.stack(batches)
+
+    def _rows_of(self, separator: Any, point: Point) -> Rows:
+        limits: list[Any] = []
+        terms, reasons = [], []
+        for row, place in _yielded(separator, point):
+            try:
+                for columns, coefficients, limit in self._sides(row):
+                    terms.append((len(limits), columns, coefficients))
+                    limits.append(limit)
+                    reasons.append(name_of(separator) + place)
+            except InputError as error:
+                raise UserCodeError(f"the separator {name_of(separator)}{place}: {error}") from None
+        return Rows.of(terms, limits, self._width).because(reasons)
+
+    def _sides(self, row: Any) -> Iterator[tuple[list[int], Any, Any]]:
+        """As `<=`, in small whole numbers where it has them."""
+        found = inequality_of(row)
+        columns = [self._variables.column(variable) for variable in found.variables]
+        for sign, side in ((1, found.upper), (-1, found.lower)):
+            if side is not None and side != sign * np.inf:
+                limit = meant(side, "the limit") - meant(found.constant)
+                given = [*found.coefficients, int(limit) if limit.denominator == 1 else limit]
+                numbers = numbers_meant(given, lambda at: f"the coefficient of {self._name(columns[at])}")
+                small = numbers.largest < (2**40 if numbers.scale == 1 else LARGEST_SCALED)
+                values = sign * (numbers.scaled.astype(np.int64) if small else numbers.floats())
+                yield columns, values[:-1], values[-1]
+
+    def _name(self, column: int) -> str:
+        return self._variables.names[column]
+
+    def _spare_known(self, rows: Rows) -> None:
+        if self._known is None:
+            return
+        values = self._known.floats()
+        slack = 1e-9 * (1 + abs(rows.matrix) @ np.abs(values))
+        if (at := first_true(rows.matrix @ values - rows.limit > slack)) is not None:
+            cut = row_text(rows.take([at]), self._name)
+            raise InvalidCutError(f"the cut {cut} of {rows.reasons[at]} removes the known solution")
+
+
+def _yielded(separator: Any, point: Point) -> Iterator[tuple[Any, str]]:
+    """Each row, and the line of the user's that gave it."""
+    with blamed_on(f"the separator {name_of(separator)}"):
+        rows = separator(point)
+        single = isinstance(rows, tuple) and len(rows) == 3 and isinstance(rows[1], str)
+        if rows is not None and (single or not isinstance(rows, Iterator | list | tuple | set)):
+            rows = [rows]
+        for row in rows or ():
+            frame = getattr(rows, "gi_frame", None)
+            yield row, place_text(frame.f_code.co_filename, frame.f_lineno) if frame else place_of(separator)
+
+
+def exact_sides(rows: Rows) -> tuple[Numbers, Numbers]:
+    """The coefficients and the limits that a batch of the user's cuts stands for."""
+    first, second = (
+        Numbers(side) if side.dtype.kind == "i" else numbers_meant(side.tolist(), str)
+        for side in (rows.matrix.data, rows.limit)
+    )
+    return first, second
+
+
+def with_cuts(model: AnyModel, rows: Rows) -> AnyModel:
+    longer, name = model.with_variables(model.variables.values()), "cut"
+    while name in longer.rows or name in longer.variables:
+        name += "_"
+    coefficients, limit = exact_sides(rows)
+    terms = [(owners_of(rows.matrix.indptr), rows.matrix.indices, coefficients)]
+    longer.add_rows(name, range(rows.height), terms, "<=", limit)
+    return longer
