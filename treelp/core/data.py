@@ -57,4 +57,6 @@ def json_ready(value: Any) -> Any:
         return items
     if isinstance(value, list | tuple | Numbers | np.ndarray):
         return [json_ready(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted(map(json_ready, value), key=repr)
     return value.to_json() if hasattr(value, "to_json") else str(value)

@@ -117,3 +117,15 @@ def number_text(value: Fraction | int | float) -> str:
 def _digits(integer: int) -> str:
     """`str` refuses an integer of more than 4,300 digits, which products of long numbers reach."""
     return str(integer) if integer.bit_length() < 2000 else str(Decimal(integer))
+
+
+class Rounded(Fraction):
+    """A value that the user's code worked out in floats, so that its last digits mean nothing."""
+
+
+def close(first: Fraction, second: Fraction) -> bool:
+    """Equal; or equal to nine digits, if either is only a float's value."""
+    rounded = isinstance(first, Rounded) or isinstance(second, Rounded)
+    return first == second or (
+        rounded and abs(first - second) * 10**9 <= max(abs(first), abs(second), Fraction(1, 1000))
+    )

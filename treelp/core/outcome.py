@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from treelp.core.errors import Culprit
 
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 Proof = Literal["certificate", "exact-algorithm", "solver", "guarantee", "none"]
 # Solutions, certificates and details: the user's labels and exact numbers, in tuples and mappings.
 Data = Mapping[str, Any]

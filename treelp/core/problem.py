@@ -19,6 +19,8 @@ class Problem(Displayed):
     name: ClassVar[str]  # as in the catalogue
     _not_by_node: ClassVar[tuple[str, ...]] = ()  # fields of numbers that belong to subtrees or jobs
 
+    _entry: ClassVar[Any] = None  # where the registry does not know it by name
+
     def _store(self, **values: Any) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
@@ -27,6 +29,13 @@ class Problem(Displayed):
     def maximize(self) -> bool:
         """Whether a larger objective is better."""
         return False
+
+    def _given(self) -> Any:
+        """What the user's functions get: the instance without their own additions."""
+        return vars(self).get("_original", self)
+
+    def _load(self, solution: Any) -> None:
+        raise InputError("only the result of a Pyomo or PuLP model can be loaded into it; read `solution`")
 
     def to_data(self) -> dict[str, Any]:
         """The instance as lists, dicts, labels and Fractions: `type(p)(**p.to_data())` rebuilds it."""

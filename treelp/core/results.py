@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from treelp.core.data import FORMAT_VERSION, freeze, json_ready
 from treelp.core.display import Displayed
-from treelp.core.errors import Culprit
+from treelp.core.errors import Culprit, InputError
 from treelp.core.exact import number_text
 from treelp.core.outcome import Data, Proof, Status
 from treelp.core.problem import Problem
@@ -28,7 +28,7 @@ class Result(_OfAnInstance):
     Attributes
     ----------
     status
-        "optimal", "feasible", "infeasible" or "unknown".
+        "optimal", "feasible", "infeasible" or "unknown"; a model may also be "unbounded".
     objective, bound
         The value of `solution`, and the best value that any solution could have; None where unknown.
     proof
@@ -72,6 +72,14 @@ class Result(_OfAnInstance):
         bound = "" if self.bound in (None, self.objective) else f", bound {number_text(self.bound or 0)}"
         return f"{self.problem}: {self.status}{value}{bound} (method {self.method}, proof {self.proof})"
 
+    def load(self) -> None:
+        """Write the solution into the variables of the Pyomo or PuLP model that was solved."""
+        if self.solution is None:
+            raise InputError(f"there is no solution to load: the status is {self.status}")
+        if self._instance is None:
+            raise InputError("a copied or unpickled result does not hold its model; solve that again")
+        self._instance._load(self.solution)
+
     def to_json(self) -> dict[str, Any]:
         """The object that `treelp solve --json` prints."""
         return stored_fields(self)
@@ -107,6 +115,8 @@ class Report(_OfAnInstance):
         The distance from `lp_bound` to the optimum, where both are known.
     theory
         What the theory predicts for the relaxation of this instance.
+    fractional
+        The integer variables that are not whole at that vertex, with their values, by name.
     skipped
         The reason for each method that did not run.
     disagreements
@@ -133,6 +143,7 @@ class Report(_OfAnInstance):
     steps: tuple[Steps, ...] = field(default=(), repr=False, compare=False)
     _lp_point: LPPoint | None = field(default=None, repr=False, compare=False)
     _instance: Problem | None = field(default=None, repr=False, compare=False)
+    fractional: Data | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         verdict = {True: "the methods agree", False: "the methods DISAGREE", None: "no second side finished"}
@@ -148,7 +159,7 @@ class Report(_OfAnInstance):
 
 _GROUNDS = {
     "certificate": "a certificate, checked in exact arithmetic",
-    "exact-algorithm": "an exact algorithm, run in exact arithmetic",
+    "exact-algorithm": "an exact algorithm",
     "solver": "HiGHS, within its tolerances",
 }
 # The fields that say how good a solution is, the strongest first.
@@ -191,7 +202,7 @@ class Verdict:
     def __post_init__(self) -> None:
         if self.status == "optimal":
             object.__setattr__(self, "optimal", True)
-        if self.status in ("optimal", "infeasible") and self.proof == "none":
+        if self.status in ("optimal", "infeasible", "unbounded") and self.proof == "none":
             object.__setattr__(self, "proof", "certificate")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -200,6 +211,8 @@ class Verdict:
         self.__post_init__()
 
     def __str__(self) -> str:
+        if self.status == "unbounded":
+            return "verified: a solution and a ray prove that the objective improves without end"
         if self.status == "infeasible":
             return f"verified: {self._prover()} proves that no solution exists{self._grounds()}"
         if self.objective is None:

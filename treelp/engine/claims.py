@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, get_args
 
 from treelp.core.data import FORMAT_VERSION
 from treelp.core.errors import InputError, VerificationError, unknown_choice
-from treelp.core.exact import exact, number_text
+from treelp.core.exact import close, exact, number_text
 from treelp.core.outcome import Data, Proof, Status
 from treelp.core.problem import Problem
 from treelp.engine.confirm import examine, require_bound
@@ -69,9 +69,9 @@ def require_consistent(problem: Problem, claims: Claims, value: Fraction | None)
         if claims.status == "infeasible" and claims.objective is not None:
             raise VerificationError("the status is infeasible, but there is an objective")
         return
-    if claims.status == "infeasible":
-        raise VerificationError("the status is infeasible, but there is a solution")
-    if claims.objective not in (None, value):
+    if claims.status in ("infeasible", "unbounded"):
+        raise VerificationError(f"the status is {claims.status}, but there is a solution")
+    if claims.objective is not None and not close(claims.objective, value):
         raise VerificationError(
             f"the objective is given as {number_text(claims.objective or 0)}, "
             f"but the solution's is {number_text(value)}"

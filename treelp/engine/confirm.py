@@ -45,6 +45,12 @@ def examine(
 
 def confirm(problem: Problem, outcome: Outcome) -> Outcome:
     """The outcome with the checker's objective, and with no claim beyond what was proven."""
+    if outcome.status == "unbounded":
+        return (
+            replace(outcome, proof="certificate")
+            if certified_endless(problem, outcome.certificate)
+            else outcome
+        )
     infeasible = outcome.status == "infeasible"
     verdict = examine(problem, outcome.solution, outcome.objective, outcome.certificate, infeasible)
     if verdict.status in ("optimal", "infeasible"):
@@ -67,6 +73,16 @@ def confirm(problem: Problem, outcome: Outcome) -> Outcome:
     if bound == verdict.objective and outcome.ratio is None and not outcome.stopped:
         return replace(outcome, status="optimal", proof="exact-algorithm")
     return outcome
+
+
+def certified_endless(problem: Problem, certificate: Data | None) -> bool:
+    """Whether there is a certificate that the problem is unbounded. A false one is an error."""
+    if certificate is None:
+        return False
+    if (endless := entry_of(problem).checker.endless) is None:
+        raise VerificationError(f"{problem.name} has no certificate that it is unbounded; leave it out")
+    endless(problem, certificate)
+    return True
 
 
 def require_bound(problem: Problem, bound: Fraction, objective: Fraction) -> None:

@@ -1,40 +1,48 @@
 """Finding the contradictions among the runs of a check."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from treelp.core.exact import number_text
+from treelp.core.exact import Rounded, close, number_text
 from treelp.core.graph import Graph
 from treelp.core.memo import per_instance
 from treelp.core.numbers import Numbers
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.engine.entry import Relaxation, Side, Theory
+from treelp.engine.registry import entry_of
 from treelp.search.settling import RESOLVED_SPREAD
 
 # The share of an objective value below which HiGHS cannot tell two solutions apart.
 SOLVER_RESOLUTION = Fraction(1, 10**9)
+CONCLUSIVE = ("optimal", "infeasible", "unbounded")
 # Its dual feasibility tolerance, which limits the accuracy of an LP value.
 LP_TOLERANCE = Fraction(1, 10**7)
+TOO_FAR = "HiGHS cannot resolve magnitudes so far apart (round or rescale the data)"
+TOO_CLOSE = "HiGHS cannot resolve numbers that differ only past their ninth digit (round the data)"
 
 
 @per_instance
 def beyond_solver(problem: Problem) -> str | None:
     """Why HiGHS's word is no evidence on this instance, if its numbers are too far apart or too close."""
+    if doubt := entry_of(problem).doubt:
+        return doubt(problem)
     vectors = [Numbers([1]), *(abs(vector) for vector in _quantities_in(problem) if vector.largest)]
     vectors = [vector.take(vector.scaled > 0) for vector in vectors]
     least = min(Fraction(int(vector.scaled.min()), vector.scale) for vector in vectors)
     if max(vector.greatest() for vector in vectors) > RESOLVED_SPREAD * least:
-        return "HiGHS cannot resolve magnitudes so far apart (round or rescale the data)"
-    sizes = np.unique(Numbers.join(vectors).scaled)
-    if (np.diff(sizes) <= (sizes[1:] - 1) // SOLVER_RESOLUTION.denominator).any():
-        return "HiGHS cannot resolve numbers that differ only past their ninth digit (round the data)"
-    return None
+        return TOO_FAR
+    return TOO_CLOSE if nearly_tied(Numbers.join(vectors)) else None
+
+
+def nearly_tied(magnitudes: Numbers) -> bool:
+    sizes = np.unique(magnitudes.scaled)
+    return bool((np.diff(sizes) <= (sizes[1:] - 1) // SOLVER_RESOLUTION.denominator).any())
 
 
 def _quantities_in(data: Any) -> Iterator[Numbers]:
@@ -64,6 +72,20 @@ def _fractions_in(items: Iterable[Any]) -> Iterator[Fraction]:
             yield from _fractions_in(item)
 
 
+def _without_rounding(results: Mapping[str, Result]) -> Mapping[str, Result]:
+    """A value from the user's floats stands for the first that it is close to, exact ones before others."""
+    values = [result.objective for result in results.values() if result.objective is not None]
+    values.sort(key=lambda value: isinstance(value, Rounded))
+
+    def taken(result: Result) -> Result:
+        if not isinstance(own := result.objective, Rounded):
+            return result
+        value = next(each for each in values if close(own, each))
+        return replace(result, objective=value, bound=value if result.bound == own else result.bound)
+
+    return {name: taken(result) for name, result in results.items()}
+
+
 class Comparison:
     """Every run's claim, held against the best solution that any run has shown to be feasible."""
 
@@ -76,14 +98,15 @@ class Comparison:
         theory: Theory,
     ) -> None:
         self._sign = -1 if maximize else 1
-        self._results = results
+        self._results = results = _without_rounding(results)
+        self.unbounded = any(result.status == "unbounded" for result in results.values())
         self.disagreements: list[str] = []
         self.warnings: list[str] = []
         values = {name: result.objective for name, result in results.items() if result.objective is not None}
         self._leader = min(values, key=lambda name: self._sign * values[name], default=None)
         self.best = None if self._leader is None else values[self._leader]
         finished = [name for name, result in results.items() if self._stands(name, result, sides[name])]
-        settled = [name for name in finished if results[name].status in ("optimal", "infeasible")]
+        settled = [name for name in finished if results[name].status in CONCLUSIVE]
         self.independent_sides = len({sides[name] for name in finished}) if settled else 0
         self.gap: Fraction | None = None
         self._compare_relaxation(relaxation, theory, bool(settled))
@@ -102,6 +125,10 @@ class Comparison:
 
     def _stands(self, name: str, result: Result, side: Side) -> bool:
         """Record what contradicts this run. Return whether it proved something and nothing does."""
+        if self.unbounded:
+            if result.status in ("optimal", "infeasible"):
+                self._contradict(f"{name} says {result.status}, but another side unbounded", side == "solver")
+            return result.status == "unbounded"
         if self.best is None:
             return result.status == "infeasible"
         found = f"{self._leader} has a solution of value {number_text(self.best)}"
@@ -140,7 +167,7 @@ class Comparison:
             return
         gap = self._sign * (self.best - relaxation.bound)
         tiny = abs(gap) <= LP_TOLERANCE * max(abs(self.best), abs(relaxation.bound))
-        if tiny and not relaxation.exact:
+        if (tiny and not relaxation.exact) or close(self.best, relaxation.bound):
             gap = Fraction(0)
         if gap < 0:
             contradict(f"the LP bound {bound} is beaten by {self._leader}, at {number_text(self.best)}")

@@ -17,9 +17,10 @@ from treelp.engine.scenes import Answer, Scene
 from treelp.engine.source import Source
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
+from treelp.search.lazy import LazyModel
 
 P = TypeVar("P", bound=Problem)
-Side = Literal["algorithm", "brute force", "solver"]
+Side = str  # "algorithm", "brute force" or "solver"; each method of the user's is one more
 
 
 def nothing(_: Any) -> None:
@@ -31,7 +32,7 @@ class Option(NamedTuple):
 
     name: str
     help: str
-    kind: Literal["text", "number", "integer", "file", "list", "flag"] = "number"
+    kind: Literal["text", "number", "integer", "file", "list", "several", "flag"] = "number"
     column: bool = False  # whether `--nodes` may give it node by node
 
     @property
@@ -63,10 +64,12 @@ class Method(Generic[P]):
     # A method option that, when given, puts this method first in line.
     chosen_by: str | None = None
     # Whether `check` runs it on this instance. If not, the table shows it as skipped for size.
-    in_check: Callable[[P], bool] = lambda _: True
+    # None stands for a method that is no side of its own.
+    in_check: Callable[[P], bool] | None = lambda _: True
     side: Side = "algorithm"
     # Whether it runs under `--arithmetic float`.
     floats: bool = False
+    origin: Any = None  # the user's function
 
 
 def brute_force(run: Callable[[P], Outcome], cases: Callable[[P], float]) -> Method[P]:
@@ -111,6 +114,11 @@ class Formulation(Generic[P]):
     # A formulation with exponentially many rows brings its own branch-and-cut and cut loop.
     solve: Callable[[P, Settings], Outcome] | None = None
     relax: Callable[[P, Settings], Relaxation] | None = None
+    # The model without those rows, and the separators that find them.
+    lazy: Callable[[P], LazyModel] | None = None
+    # Adds what can be said of an outcome that has no optimum.
+    explain: Callable[[P, Outcome, Settings], Outcome] = field(default=lambda _, outcome, __: outcome)
+    origin: Any = None  # the user's function
 
 
 @dataclass(frozen=True)
@@ -123,6 +131,8 @@ class Checker(Generic[P]):
     certify: Callable[[P, Data], Fraction | None] | None = None
     # Returns if the certificate proves that there is no solution.
     refute: Callable[[P, Data], None] | None = None
+    # Returns if the certificate proves that solutions improve without end.
+    endless: Callable[[P, Data], None] | None = None
 
 
 class Theory(NamedTuple):
@@ -131,6 +141,9 @@ class Theory(NamedTuple):
     sentence: str
     no_gap: bool = False  # the LP and ILP optima are equal
     integral: bool = False  # every vertex of the relaxation is integral
+
+
+UNKNOWN_THEORY = Theory("No theory is known here, so a gap is possible.")
 
 
 class Polytope(NamedTuple):
@@ -168,6 +181,7 @@ class Recipe(NamedTuple):
 
     make: Callable[[Choices], Problem]
     variants: Mapping[str, str] = {}
+    own: bool = False  # the user's: it makes its own numbers, and its choices show no structure
 
 
 @dataclass(frozen=True)
@@ -185,9 +199,7 @@ class Entry(Generic[P]):
     # Without it, FILE is a saved instance.
     load: Callable[[Source], P] | None = None
     # Given the instance and the formulation's name.
-    theory: Callable[[P, str], Theory] = field(
-        default=lambda *_: Theory("No theory is known here, so a gap is possible.")
-    )
+    theory: Callable[[P, str], Theory] = field(default=lambda *_: UNKNOWN_THEORY)
     # For people, given the solution and the details. The first table is the one that `-o FILE.csv` saves.
     tables: Callable[[P, Data, Data], Sequence[Table]] = field(
         default=lambda _, solution, __: [Table("Solution", ("field", "value"), solution.items())]
@@ -216,6 +228,8 @@ class Entry(Generic[P]):
     polytope: Callable[[P, str | None], Polytope] = field(default=lambda _, name: Polytope(name))
     # The module whose `run` tests a paper's theorems. It is named, since importing it loads the whole lab.
     theorems: str | None = None
+    # Why HiGHS's word is no evidence on an instance, where its fields do not show its numbers.
+    doubt: Callable[[P], str | None] | None = None
 
     @property
     def name(self) -> str:

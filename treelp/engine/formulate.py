@@ -38,17 +38,15 @@ MOST_EXACT_NONZEROS = 50_000
 MOST_WRITTEN_NONZEROS = 20_000
 
 
-@within_floats()
-def formulate(problem: Problem, formulation: str | None = None) -> LinearModel:
-    """The problem as a LinearModel with all its rows; by default the first formulation that fits."""
-    return choose_formulation(problem, formulation, written_out=True).build(problem)
-
-
 def choose_formulation(problem: Problem, name: str | None, *, written_out: bool) -> Formulation[Any]:
     """`written_out` says that every row is needed, as for export, Pyomo and PuLP."""
     formulations = {formulation.name: formulation for formulation in entry_of(problem).formulations}
+    if not formulations:
+        raise InputError(f"{problem.name} has no formulation; give it one")
     if name is not None and name not in formulations:
         raise unknown_choice(f"{problem.name} formulation", name, formulations)
+    if name and obstacle_to(problem, formulations[name], written_out) is None:
+        return formulations[name]
     obstacles = {key: obstacle_to(problem, each, written_out) for key, each in formulations.items()}
     usable = [key for key, obstacle in obstacles.items() if obstacle is None]
     name = name or (usable or list(formulations))[0]
@@ -74,6 +72,8 @@ def obstacle_to(
     """Why the formulation cannot take this instance within `most` nonzeros, or None."""
     obstacle = formulation.obstacle(problem)
     if obstacle is None and (written_out or not formulation.solve) and formulation.nonzeros(problem) > most:
+        if formulation.solve and formulation.origin:
+            return "its separators hold rows that cannot be written out"
         if formulation.solve:
             return "it has a row for every set of nodes, too many to write out"
         return f"it has more than {most:,} nonzeros"
@@ -81,6 +81,10 @@ def obstacle_to(
 
 
 def solve_integer(problem: Problem, formulation: Formulation[Any], settings: Settings) -> Outcome:
+    return formulation.explain(problem, _solved(problem, formulation, settings), settings)
+
+
+def _solved(problem: Problem, formulation: Formulation[Any], settings: Settings) -> Outcome:
     if formulation.solve and settings.backend == "highs":
         return formulation.solve(problem, settings)
     model = formulation.build(problem)
@@ -128,6 +132,8 @@ def _outcome_of(
 ) -> Outcome:
     if answer.status == "infeasible":
         return replace(Outcome.infeasible("HiGHS finds the formulation infeasible"), proof="solver")
+    if answer.status == "unbounded":
+        return Outcome(status="unbounded", proof="solver", notes=("HiGHS finds the formulation unbounded",))
     details = {} if answer.nodes is None else {"nodes": answer.nodes}
     solution = None if answer.point is None else formulation.decode(problem, answer)
     if answer.status == "optimal":

@@ -1,6 +1,7 @@
 """Instances that come with treelp: seeded random ones and the worked examples."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from treelp.engine.registry import entry_named, problems
 LARGEST_SIZE = 10**7
 
 
-def generate(problem: str, size: int = 10, *, seed: int = 0, shape: str = "random") -> Problem:
+def generate(problem: Any, size: int = 10, *, seed: int = 0, shape: str = "random") -> Problem:
     """A random instance with about `size` nodes or rows. The same arguments give the same instance.
 
     `shape` is that of the underlying tree: random, deep, path, star, binary or caterpillar.
@@ -26,7 +27,7 @@ def generate(problem: str, size: int = 10, *, seed: int = 0, shape: str = "rando
     if whole(size, "the size", 1) > LARGEST_SIZE:
         raise InputError(f"the size is {size}; generators stop at {LARGEST_SIZE:,}")
     if entry.generate is None:
-        raise InputError(f"{problem} has no generator of instances; give it one")
+        raise InputError(f"{entry.name} has no generator of instances; give it one")
     return entry.generate(int(size), np.random.default_rng(whole(seed, "the seed")), shape)
 
 
@@ -54,6 +55,6 @@ def recipe_for(problem: str, variants: Collection[str] = ()) -> Recipe:
             f"{problem} has no generator of instances; give it one, or give instances of your own"
         )
     for variant in variants:
-        if variant not in (known := [*recipe.variants, *COMMON_VARIANTS]):
+        if variant not in (known := ["infeasible"] if recipe.own else [*recipe.variants, *COMMON_VARIANTS]):
             raise unknown_choice(f"{problem} variant", variant, known)
     return recipe

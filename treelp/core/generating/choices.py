@@ -136,6 +136,10 @@ class Choices:
         width = min(most - least, LARGEST_CHOICE)
         return least + self._pick(width, self._random.randint(0, width))
 
+    def size(self) -> int:
+        """The plan's, as a choice that can shrink."""
+        return 1 + self._pick(self.plan.size - 1, self.plan.size - 1)
+
     def one_of(self, options: Sequence[T]) -> T:
         return options[self.integer(0, len(options) - 1)]
 
