@@ -1,0 +1,171 @@
+"""A model as a problem, so that every command takes one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from treelp.core.errors import InputError, counted
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problem import Problem
+from treelp.core.settings import Settings, given_options
+from treelp.core.user_code import function_in
+from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory
+from treelp.engine.own import model_checker, model_methods
+from treelp.engine.own.formulations import (
+    doubt_about,
+    formulation_of,
+    lazy_model,
+    model_scenes,
+    separators_in,
+    value_tables,
+)
+from treelp.linear import simplex
+from treelp.search.lazy import LazyModel
+from treelp.search.settling import LARGEST_TABLEAU
+
+OPTIONS = (
+    Option("separate", "A separator, as FILE.py:FUNCTION; may be repeated.", "several"),
+    Option("heuristic", "FILE.py:FUNCTION, which makes a solution of an LP's point.", "text"),
+    Option("start", "A solution to start from, as a saved result or JSON values by variable.", "file"),
+    Option("known", "A solution that no cut may remove, in the same form.", "file"),
+    Option("relax", "Drop integrality, and keep the separators.", "flag"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ModelProblem(Problem):
+    name = "model"
+    _lazy: LazyModel
+
+    @classmethod
+    def of(cls, lazy: LazyModel, options: Mapping[str, Any]) -> "ModelProblem":
+        given = given_options(options)
+        start, known = (_values_in(given.get(name)) for name in ("start", "known"))
+        heuristic = function_in(given["heuristic"], "the heuristic") if "heuristic" in given else None
+        separators = separators_in([*lazy.separators, *separators_in(given.get("separate"))])
+        if known is not None and not separators:
+            raise InputError("a known solution tests separators; give one, or leave the solution out")
+        variables = lazy.variables
+        if given.get("relax"):
+            variables = variables.of(lazy.model.relax())
+        return cls(LazyModel(variables, separators, heuristic, start, known))
+
+    @property
+    def maximize(self) -> bool:
+        return self._lazy.model.maximize
+
+    def to_data(self) -> dict[str, Any]:
+        raise InputError("a model is no JSON instance; write it as an .lp or .mps file")
+
+    def describe(self) -> str:
+        model, separators = self._lazy.model, self._lazy.separators
+        whole = int(self._lazy.variables.integer.sum())
+        parts = [
+            f"{counted(model.variable_count, 'variable')} ({whole:,} integer)",
+            counted(model.row_count, "row"),
+        ]
+        parts += [counted(len(separators), "separator")] * bool(separators)
+        return f"{model.name}, a {'maximum' if model.maximize else 'minimum'} over {', '.join(parts)}"
+
+    def _load(self, solution: Data) -> None:
+        if not (variables := self._lazy.variables).objects:
+            super()._load(solution)
+        variables.load(variables.point(solution))
+
+
+def _values_in(given: Any) -> Any:
+    """A result, or its JSON object, stands for its solution."""
+    if isinstance(given, Mapping) and "format_version" in given:
+        return given.get("solution") or {}
+    return getattr(given, "solution", given)
+
+
+def as_problem(given: Any, options: dict[str, Any] | None = None) -> Problem:
+    """An instance as it is, or a model as one. The options that belong to a model are taken out."""
+    if isinstance(given, Problem):
+        return given
+    if (lazy := lazy_model(given)) is None:
+        raise InputError(
+            "expected an instance such as treelp.SetCover(...), a Pyomo, PuLP or treelp model, "
+            f"or an .lp or .mps file, not {type(given).__name__}"
+        )
+    own = {option.name: options.pop(option.name, None) for option in OPTIONS} if options else {}
+    return ModelProblem.of(lazy, own)
+
+
+def _is_guided(problem: ModelProblem) -> bool:
+    lazy = problem._lazy
+    return bool(lazy.separators or lazy.heuristic or lazy.start is not None)
+
+
+def _branch_and_cut(problem: ModelProblem, settings: Settings) -> Outcome:
+    lazy = problem._lazy
+    return model_methods.explained(lazy, model_methods.by_branch_and_cut(lazy, settings), settings)
+
+
+def _ilp(problem: ModelProblem, settings: Settings) -> Outcome:
+    """Asked for by name, HiGHS solves one MIP after another. A check takes the faster search."""
+    assert _AS_GIVEN.solve
+    if _is_guided(problem) and not settings.in_check:
+        if problem._lazy.heuristic:
+            raise InputError("the method ilp shows a heuristic no point; leave the method out")
+        return model_methods.by_mips(problem._lazy, settings)
+    return _AS_GIVEN.solve(problem, settings)
+
+
+def _cells(problem: ModelProblem) -> int:
+    return (problem._lazy.model.row_count + 1) * problem._lazy.model.variable_count
+
+
+def _theory(problem: ModelProblem, _: str) -> Theory:
+    if problem._lazy.model.has_integers:
+        return Theory("No theory is known of this model, so a gap is possible.")
+    return Theory("The model has no integer variable, so it is its own relaxation.")
+
+
+_AS_GIVEN: Formulation[ModelProblem] = formulation_of(
+    "model", "the model as it is given", lambda problem: problem._lazy, {}
+)
+
+ModelProblem._entry = ENTRY = Entry(
+    instance=ModelProblem,
+    summary="any linear or integer program",
+    input="an .lp or .mps file",
+    options=OPTIONS,
+    checker=Checker(
+        lambda problem, solution: model_checker.evaluate(problem._lazy, solution),
+        endless=lambda problem, certificate: model_checker.require_endless(problem._lazy, certificate),
+    ),
+    methods=(
+        Method(
+            "branch-and-cut",
+            "treelp's own search on HiGHS's LPs, with safe bounds; the default with separators",
+            _branch_and_cut,
+            automatic=_is_guided,
+            in_check=None,
+            side="solver",
+        ),
+        Method(
+            "branch-and-bound",
+            "in exact arithmetic, without HiGHS; small models only",
+            lambda problem, settings: model_methods.by_exact_search(problem._lazy, settings),
+            lambda problem: None if simplex.fits(problem._lazy.model) else "the model is too large",
+            automatic=False,
+            in_check=lambda problem: _cells(problem) <= LARGEST_TABLEAU,
+            side="brute force",
+        ),
+    ),
+    formulations=(
+        replace(
+            _AS_GIVEN,
+            solve=_ilp,
+            explain=lambda problem, outcome, settings: model_methods.explained(
+                problem._lazy, outcome, settings
+            ),
+        ),
+    ),
+    theory=_theory,
+    tables=lambda _, solution, __: value_tables(solution),
+    picture=lambda problem, answer: model_scenes(problem._lazy.model, answer.solution),
+    doubt=lambda problem: doubt_about(problem._lazy.model),
+)
