@@ -42,10 +42,10 @@ from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Report, Result, Verdict
 from treelp.engine.check import check
 from treelp.engine.compare import compare
-from treelp.engine.formulate import formulate
 from treelp.engine.instances import example, generate
+from treelp.engine.own.definition import define
 from treelp.engine.registry import problems
-from treelp.engine.solve import solve
+from treelp.engine.solve import formulate, solve
 from treelp.engine.verify import verify
 from treelp.formats.loading import read
 from treelp.formats.saving import save
@@ -124,6 +124,7 @@ __all__ = [
     "classify",
     "clique_reduction",
     "compare",
+    "define",
     "example",
     "formulate",
     "generate",

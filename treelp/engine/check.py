@@ -13,11 +13,17 @@ from treelp.core.results import Claim, Report, Result
 from treelp.core.settings import Progress, Settings
 from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
+from treelp.core.user_code import UserCodeError
 from treelp.engine.contradictions import Comparison, beyond_solver
 from treelp.engine.entry import Formulation, Relaxation, Side, Theory
 from treelp.engine.formulate import choose_formulation, obstacle_to, solve_relaxation
+from treelp.engine.own.additions import Additions, functions_in, with_additions, with_choices
+from treelp.engine.own.model import as_problem
 from treelp.engine.registry import entry_of
 from treelp.engine.solve import ILP, is_partial, make_settings, run_ilp, run_method
+from treelp.linear.blocks import member_name
+from treelp.linear.solution import is_fractional, readable
+from treelp.search.separating import InvalidCutError
 
 DEFAULT_TIME_LIMIT = 60.0
 # Beyond this, building the model and presolving it outlast any ordinary time limit.
@@ -27,9 +33,10 @@ INTERRUPTED = "Ctrl-C ended the check early"
 
 
 def check(
-    problem: Problem,
+    problem: Any,
     *,
-    formulation: str | None = None,
+    formulation: Any = None,
+    methods: Any = None,
     backend: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     explain: bool = False,
@@ -38,17 +45,20 @@ def check(
 ) -> Report:
     """Solve by each combinatorial method, by the ILP and by its relaxation, and compare.
 
-    The arguments are those of `solve`; `time_limit` holds for each side.
+    The arguments are those of `solve`; `time_limit` holds for each side. `methods` are further sides of
+    your own: a function, "file.py:function", a list of those, or a dict of them by name.
 
     >>> import treelp as tl
     >>> report = tl.check(tl.example("set-cover", "kolen-2.1.4"))
     >>> report.agree, report.objective, report.lp_bound, report.lp_integral
     (True, Fraction(6, 1), Fraction(6, 1), True)
     """
+    problem, (_, formulation) = with_choices(as_problem(problem, options), None, formulation)
+    problem = with_additions(problem, Additions(methods=functions_in(methods, "a method")))
     entry = entry_of(problem)
     runs = _Runs(problem, lambda: make_settings(problem, backend, time_limit, progress, options, explain))
     chosen = runs.choose(formulation)
-    name = chosen.name if chosen else formulation or entry.formulations[0].name
+    name = chosen.name if chosen else formulation or next((each.name for each in entry.formulations), "none")
     theory = entry.theory(problem, name)
     runs.run_methods()
     if chosen:
@@ -74,12 +84,22 @@ def check(
         notes=(*runs.notes, *comparison.warnings, *[INTERRUPTED] * runs.interrupted),
         lp_seconds=runs.lp_seconds,
         steps=tuple(runs.lp_steps),
+        fractional=_fractional(runs.relaxation),
         _lp_point=runs.relaxation.point,
         _instance=problem,
     )
     if runs.interrupted and not any(map(is_partial, report.runs)):
         raise Interrupted(report)
     return report
+
+
+def _fractional(relaxation: Relaxation) -> FrozenMap | None:
+    if relaxation.point is None or relaxation.integral is None:
+        return None
+    values = ((name, *member) for name, block in relaxation.point.items() for member in block.items())
+    return FrozenMap(
+        {member_name(name, key): readable(value) for name, key, value in values if is_fractional(value)}
+    )
 
 
 @dataclass
@@ -108,12 +128,16 @@ class _Runs:
             return formulations[obstacles.index(None)]
         self.skipped[ILP] = self.skipped[LP] = (
             f"the formulation {formulations[0].name} was not run: {obstacles[0]}"
+            if formulations
+            else "there is no formulation"
         )
         return None
 
     def run_methods(self) -> None:
         for method in entry_of(self.problem).methods:
             obstacle = method.obstacle(self.problem)
+            if method.in_check is None:
+                continue
             if obstacle is None and method.in_check(self.problem):
                 run = partial(run_method, self.problem, method, unaided=method.side != "algorithm")
                 self._run(method.name, method.side, run, self.new_settings())
@@ -124,8 +148,8 @@ class _Runs:
         """On numbers beyond its reach, HiGHS may refuse the model or answer wrongly. It is then skipped."""
         try:
             self._run_solver_with_retry(formulation, theory)
-        except InputError:
-            if not self._excuse_solver(ILP, LP):
+        except InputError as error:
+            if isinstance(error, UserCodeError) or not self._excuse_solver(ILP, LP):
                 raise
         if ILP in self.failures and self._excuse_solver(ILP):
             del self.failures[ILP]
@@ -160,8 +184,9 @@ class _Runs:
             self.relaxation = solve_relaxation(self.problem, formulation, settings)
         self.lp_seconds, self.interrupted = time.perf_counter() - started, settings.deadline.interrupted
         if self.relaxation.status not in ("optimal", "infeasible"):
+            late = "interrupted" if settings.deadline.interrupted else "not solved in the time limit"
             self.skipped[LP] = (
-                "interrupted" if settings.deadline.interrupted else "not solved in the time limit"
+                "the relaxation is unbounded" if self.relaxation.status == "unbounded" else late
             )
 
     def _run(self, name: str, side: Side, run: Callable[[Settings], Result], settings: Settings) -> None:
@@ -172,6 +197,8 @@ class _Runs:
             self.results[name], self.sides[name] = run(settings), side
         except LimitError as error:
             self.skipped[name] = str(error)
+        except InvalidCutError:
+            raise
         except VerificationError as error:
             self.failures[name] = f"the answer of {name} fails the exact check: {error}"
         self.interrupted = settings.deadline.interrupted

@@ -1,7 +1,7 @@
 """`compare`: every formulation of one instance, side by side."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
@@ -16,8 +16,11 @@ from treelp.engine.check import DEFAULT_TIME_LIMIT, MOST_NONZEROS
 from treelp.engine.contradictions import Comparison
 from treelp.engine.entry import Formulation, Relaxation
 from treelp.engine.formulate import obstacle_to, solve_relaxation
+from treelp.engine.own.additions import Additions, functions_in, with_additions
+from treelp.engine.own.model import as_problem
+from treelp.engine.own.several import as_one_problem
 from treelp.engine.registry import entry_of
-from treelp.engine.solve import is_partial, make_settings, run_ilp
+from treelp.engine.solve import is_partial, make_settings, run_ilp, run_method
 
 
 @dataclass(frozen=True)
@@ -42,18 +45,24 @@ class FormulationRow:
 
 
 def compare(
-    problem: Problem,
-    *,
+    problem: Any,
+    *others: Any,
+    formulations: Any = None,
+    methods: Any = None,
     backend: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: Callable[[Progress], None] | None = None,
 ) -> tuple[FormulationRow, ...]:
     """Solve each formulation and its relaxation, each within `time_limit`. `pandas.DataFrame` takes the rows.
 
+    In place of an instance, give several models of one problem, or a dict of them by name. `formulations` and
+    `methods` add your own to those of an instance, as in `check`.
+
     >>> import treelp as tl
     >>> [(row.formulation, str(row.lp_bound)) for row in tl.compare(tl.example("set-cover", "triangle"))]
     [('cover', '3/2')]
     """
+    problem = compared_problem(problem, others, formulations, methods)
     entry = entry_of(problem)
     rows: dict[str, FormulationRow] = {}
     runs: dict[str, tuple[Relaxation, Result]] = {}
@@ -76,12 +85,23 @@ def compare(
         interrupted = for_ilp.deadline.interrupted
         runs[formulation.name] = relaxation, result
         rows[formulation.name] = _row(problem, formulation, relaxation, lp_seconds, result, for_ilp)
+    sides = dict.fromkeys(runs, "solver")
+    for method in entry.methods:
+        if method.origin and not interrupted:
+            result = run_method(problem, method, settings := new_settings())
+            name, interrupted = (
+                method.name + " (method)" * (method.name in rows),
+                settings.deadline.interrupted,
+            )
+            runs[name], sides[name] = (Relaxation("unknown"), result), method.side
+            facts = {"objective": result.objective, "bound": result.bound, "seconds": result.seconds}
+            rows[name] = FormulationRow(name, result.status, **facts)  # type: ignore[arg-type]
     results = {name: result for name, (_, result) in runs.items()}
     for name, (relaxation, _) in runs.items():
         found = Comparison(
             problem.maximize,
             results,
-            dict.fromkeys(results, "solver"),
+            sides,
             relaxation,
             entry.theory(problem, name),
         )
@@ -89,6 +109,16 @@ def compare(
     if interrupted and not any(map(is_partial, results.values())):
         raise Interrupted(tuple(rows.values()))
     return tuple(rows.values())
+
+
+def compared_problem(first: Any, others: Sequence[Any], formulations: Any, methods: Any) -> Problem:
+    """The instance whose entry has all that is to be compared."""
+    if isinstance(first, Mapping | list) or others:
+        problem = as_one_problem(first, others)
+    else:
+        problem = as_problem(first)
+    own = functions_in(formulations, "a formulation"), functions_in(methods, "a method")
+    return with_additions(problem, Additions(*own))
 
 
 def _row(

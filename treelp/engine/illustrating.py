@@ -13,6 +13,8 @@ from treelp.core.settings import Deadline, Settings
 from treelp.core.trace import LPPoint, Steps
 from treelp.engine.compare import FormulationRow
 from treelp.engine.formulate import solve_relaxation
+from treelp.engine.own.formulations import lazy_model
+from treelp.engine.own.model import ModelProblem
 from treelp.engine.registry import entry_of
 from treelp.engine.scenes import Answer, Bars, Curves, Panel, Scene, Sheet
 from treelp.linear.blocks import member_name
@@ -24,9 +26,12 @@ MOST_LP_SECONDS = 5.0
 
 
 def sheet_of(item: Any) -> Sheet:
+    if not isinstance(item, Problem | Result | Report) and (lazy := lazy_model(item)):
+        item = ModelProblem(lazy)
     if not isinstance(item, Problem | Result | Report):
         raise InputError(
-            f"expected an instance, a result, a check or a classification to plot, not {type(item).__name__}"
+            f"expected an instance, a model, a result, a check or a classification to plot, "
+            f"not {type(item).__name__}"
         )
     problem = instance_of(item)
     if isinstance(item, Report):
@@ -64,8 +69,14 @@ def best_run(report: Report) -> Result | None:
 def answer_panels(problem: Problem, result: Result | None) -> list[Panel]:
     answer, title = Answer(), "The instance"
     if result is not None:
-        answer = Answer(result.solution or {}, result.certificate or {}, result.details)
-        title = "Infeasible" if result.status == "infeasible" else "No solution was found"
+        answer = Answer(
+            {} if result.solution is None else result.solution, result.certificate or {}, result.details
+        )
+        title = (
+            result.status.capitalize()
+            if result.status in ("infeasible", "unbounded")
+            else "No solution was found"
+        )
     if result is not None and result.objective is not None:
         word = "Optimum" if result.status == "optimal" else "Best found"
         title = f"{word} {short(result.objective)} ({result.method})"

@@ -17,17 +17,20 @@ from treelp.core.trace import Steps, recording
 from treelp.engine.confirm import confirm
 from treelp.engine.entry import Formulation, Method
 from treelp.engine.formulate import choose_formulation, solve_integer
+from treelp.engine.own.additions import with_choices
+from treelp.engine.own.model import as_problem
 from treelp.engine.registry import entry_of
-from treelp.linear.model import BACKENDS
+from treelp.linear.model import BACKENDS, LinearModel
+from treelp.search.separating import InvalidCutError
 
 ILP = "ilp"
 
 
 def solve(
-    problem: Problem,
-    method: str | None = None,
+    problem: Any,
+    method: Any = None,
     *,
-    formulation: str | None = None,
+    formulation: Any = None,
     backend: str | None = None,
     time_limit: float | None = None,
     arithmetic: str = "exact",
@@ -35,12 +38,15 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Result:
-    """Solve an instance, and recheck the answer in exact arithmetic.
+    """Solve an instance or a model, and recheck the answer in exact arithmetic.
 
     Parameters
     ----------
+    problem
+        An instance; or a Pyomo, PuLP or treelp model, or the path of an LP or MPS file.
     method
         One that `treelp problems PROBLEM` lists. By default the best that applies; the notes say why.
+        A function of your own, or "file.py:function", may stand for it, or for the formulation.
     formulation, backend
         For the method "ilp", which naming either selects. The back ends are "highs", "pyomo" and "pulp".
     time_limit
@@ -53,7 +59,7 @@ def solve(
     progress
         Called now and then during a search with (objective, bound, nodes).
     options
-        Those of the problem's methods.
+        Those of the problem's methods. A model takes `separate`, `heuristic`, `start`, `known` and `relax`.
 
     Examples
     --------
@@ -61,7 +67,8 @@ def solve(
     >>> print(tl.solve(tl.example("set-cover", "kolen-2.1.4")))
     set-cover: optimal 6 (method greedy, proof certificate)
     """
-    started = time.perf_counter()
+    started, problem = time.perf_counter(), as_problem(problem, options)
+    problem, (method, formulation) = with_choices(problem, method, formulation)
     settings = make_settings(problem, backend, time_limit, progress, options, explain)
     if arithmetic not in ("exact", "float"):
         raise unknown_choice("arithmetic", arithmetic, ("exact", "float"))
@@ -84,12 +91,29 @@ def solve(
         result = _run_in_floats(problem, chosen, settings)
     else:
         result = run_method(problem, chosen, settings)
-    if result.status == "infeasible":
+    if result.status in ("infeasible", "unbounded"):
         notes = ()
     result = replace(result, notes=(*notes, *result.notes), seconds=time.perf_counter() - started)
     if settings.deadline.interrupted and not is_partial(result):
         raise Interrupted(result)
     return result
+
+
+@within_floats()
+def formulate(problem: Any, formulation: Any = None, *, lazy: bool = False) -> LinearModel:
+    """The problem as a LinearModel with all its rows; by default the first formulation that fits.
+
+    With `lazy`, a formulation leaves out its exponentially many rows, and so fits at any size. The model's
+    `separators` find them, also in the model that `to_pyomo` or `to_pulp` makes of it.
+    """
+    problem, (_, name) = with_choices(as_problem(problem), None, formulation)
+    chosen = choose_formulation(problem, name, written_out=not lazy)
+    if not lazy or chosen.lazy is None:
+        return choose_formulation(problem, chosen.name, written_out=True).build(problem)
+    found = chosen.lazy(problem)
+    model = found.model.with_variables(found.model.variables.values())
+    model.separators = tuple(found.separators)
+    return model
 
 
 def is_partial(result: Result) -> bool:
@@ -208,7 +232,7 @@ def run_ilp(
 
     def run(settings: Settings) -> Outcome:
         outcome = solve_integer(problem, formulation, settings)
-        if unaided or outcome.status == "infeasible" or outcome.certificate is not None:
+        if unaided or outcome.status in ("infeasible", "unbounded") or outcome.certificate is not None:
             return outcome
         settings.keep(lambda: outcome)
         return replace(outcome, certificate=entry_of(problem).witness(problem))
@@ -216,6 +240,8 @@ def run_ilp(
     try:
         outcome, steps = _in_time(problem, run, replace(settings, in_check=unaided), unaided)
         return _result(problem, outcome, ILP, formulation.name, started, steps)
+    except InvalidCutError:
+        raise
     except VerificationError as error:
         if not settings.presolve:
             raise VerificationError(
@@ -235,7 +261,7 @@ def _result(
     started: float,
     steps: list[Steps],
 ) -> Result:
-    derived = entry_of(problem).derived(problem, outcome.solution) if outcome.solution else None
+    derived = entry_of(problem).derived(problem, outcome.solution) if outcome.solution is not None else None
     return Result(
         problem=problem.name,
         status=outcome.status,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from treelp.core.errors import InputError, StoppedError, VerificationError
-from treelp.core.exact import number_text
+from treelp.core.exact import close, number_text
 from treelp.core.outcome import Proof
 from treelp.core.problem import Problem
 from treelp.core.results import Result, Verdict
@@ -18,16 +18,19 @@ from treelp.engine.claims import (
     require_consistent,
     worst_within,
 )
+from treelp.engine.confirm import certified_endless
+from treelp.engine.own.model import as_problem
 from treelp.engine.registry import entry_of
 from treelp.engine.solve import solve
 
 
 def verify(
-    problem: Problem,
+    problem: Any,
     result: Result | Mapping[str, Any],
     *,
     require_optimal: bool = False,
     time_limit: float | None = None,
+    separate: Any = None,
 ) -> Verdict:
     """Check a result against its instance, exactly, and say which of its claims remain unchecked.
 
@@ -40,6 +43,8 @@ def verify(
         certificate does that, the instance is solved; otherwise nothing is solved.
     time_limit
         Seconds for that solve.
+    separate
+        For a model, the separators that the solution must pass.
 
     Raises VerificationError, naming what is violated or why there is no proof, and StoppedError if the
     time limit or Ctrl-C ends the solve. The `verdict` of either error holds what was established.
@@ -51,7 +56,9 @@ def verify(
     >>> tl.verify(problem, {"solution": {"columns": ["a", "b"]}}, require_optimal=True).optimal
     True
     """
-    verification = Verification(problem, result)
+    if separate is not None and isinstance(problem, Problem):
+        raise InputError("only a model takes separators; leave them out")
+    verification = Verification(as_problem(problem, {"separate": separate}), result)
     try:
         verification.run(require_optimal, time_limit)
     except (VerificationError, StoppedError) as error:
@@ -110,6 +117,10 @@ class Verification:
 
     def _check_certificate(self) -> None:
         problem, claims, value = self._problem, self._claims, self.verdict.objective
+        if claims.status == "unbounded":
+            if certified_endless(problem, claims.certificate):
+                self._establish(*Claims._fields, status="unbounded", proof="certificate")
+            return
         if claims.status == "infeasible":
             if certified_infeasible(problem, claims):
                 self._conclude("certificate")
@@ -145,6 +156,10 @@ class Verification:
 
     def _settle_by(self, solved: Result) -> None:
         value, found = self.verdict.objective, solved.objective
+        found = value if found is not None and value is not None and close(found, value) else found
+        if solved.status == "unbounded":
+            self._establish(optimal=False, method=solved.method)
+            raise VerificationError(f"the method {solved.method} finds the problem unbounded")
         if found is not None and (value is None or better(self._problem, found, value)):
             self._refute(solved)
         if solved.status not in ("optimal", "infeasible"):

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,17 +19,20 @@ _NO_BRACKETS = bytes(byte for byte in range(256) if byte not in b"[]{}")
 
 @per_instance
 def json_object(file: TextFile) -> dict[str, Any]:
+    if not isinstance(stored := json_value(file, _decimal), dict):
+        raise file.error(None, "expected a JSON object, as treelp saves it")
+    return stored
+
+
+def json_value(file: TextFile, decimal: Callable[[str], Any]) -> Any:
     if _depth(file.text) > MOST_NESTING:
         raise file.error(None, f"the JSON is nested more than {MOST_NESTING} levels deep; save it again")
     try:
-        stored = json.loads(file.text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_fields)
+        return json.loads(file.text, parse_float=decimal, parse_int=_integer, object_pairs_hook=_fields)
     except json.JSONDecodeError as error:
         raise file.error(error.lineno, f"not JSON ({error.msg.lower()}); mend it, or save it again") from None
     except InputError as error:
         raise file.error(None, str(error)) from None
-    if not isinstance(stored, dict):
-        raise file.error(None, "expected a JSON object, as treelp saves it")
-    return stored
 
 
 def _depth(text: str) -> int:

@@ -8,18 +8,22 @@ from treelp.core.errors import InputError, unknown_choice
 from treelp.core.problem import Problem
 from treelp.core.settings import given_options
 from treelp.engine.entry import Entry
+from treelp.engine.own.definition import Defined
+from treelp.engine.own.model import as_problem
 from treelp.engine.registry import entry_named
 from treelp.formats.contents import Locator, located
 from treelp.formats.json_objects import json_object
 from treelp.formats.networks.node_link import is_node_link
+from treelp.formats.own_data import read_data
 from treelp.formats.readers import is_json
 from treelp.formats.reading import READING_OPTIONS, Reading
 from treelp.formats.source import FileSource
-from treelp.formats.stored import read_instance
+from treelp.formats.stored import read_instance, read_json
 from treelp.formats.text import TextFile
+from treelp.linear.model import LinearModel
 
 
-def read(problem: str, path: Any, *, format: str | None = None, **options: Any) -> Problem:
+def read(problem: Any, path: Any, *, format: str | None = None, **options: Any) -> Problem:
     """Read an instance as the command line does: `read("k-tree", "edges.csv", k=40, nodes="nodes.csv")`.
 
     The options are those of `treelp problems PROBLEM`, with underscores for hyphens, and those that settle
@@ -29,6 +33,13 @@ def read(problem: str, path: Any, *, format: str | None = None, **options: Any) 
     entry = entry_named(problem)
     reading = {option.name: options.pop(option.name, None) for option in READING_OPTIONS}
     return load(entry, TextFile.read(path, Reading.of(reading)), format, options)[0]
+
+
+def load_model(path: str, options: Mapping[str, Any]) -> Problem:
+    """An LP or MPS file, with the solutions in the files that its options name."""
+    given = given_options(options)
+    files = {name: read_json(TextFile.read(given[name])) for name in ("start", "known") if name in given}
+    return as_problem(LinearModel.read(path), given | files)
 
 
 def load(
@@ -41,6 +52,8 @@ def load(
             known = [*declared, *(option.name for option in READING_OPTIONS)]
             raise unknown_choice(f"{entry.name} option", name, known)
     given = given_options(options)
+    if issubclass(entry.instance, Defined):
+        return entry.instance(read_data(file, entry.name)), {}
     if entry.load is None or holds_instance(file, format_name):
         _require_fields(entry, given)
         if file.reading.columns or file.reading.duplicates:

@@ -6,8 +6,10 @@ from typing import Any
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.errors import InputError, TreelpError
 from treelp.core.problem import Problem
+from treelp.engine.own.definition import Defined
 from treelp.engine.registry import entry_named
 from treelp.formats.json_objects import json_object
+from treelp.formats.own_data import stored_data
 from treelp.formats.text import TextFile
 
 
@@ -21,6 +23,8 @@ def read_json(file: TextFile) -> Mapping[str, Any]:
 
 
 def instance_json(problem: Problem) -> dict[str, Any]:
+    if isinstance(problem, Defined):
+        return {"format_version": FORMAT_VERSION, "problem": problem.name, **stored_data(problem.data)}
     if any(map(callable, vars(problem).values())):
         raise InputError("this instance holds a Python function, which JSON cannot; use pickle to save it")
     return json_ready(
@@ -30,10 +34,13 @@ def instance_json(problem: Problem) -> dict[str, Any]:
 
 def instance_text(problem: Problem) -> str:
     """All the data of a small instance, for a message."""
+    if isinstance(problem, Defined):
+        return f"instance: {problem.data!r}"
     return "\n".join([f"instance: {problem.describe()}", *field_lines(problem.to_data())])
 
 
-def field_lines(data: Mapping[str, Any]) -> list[str]:
+def field_lines(data: Any) -> list[str]:
+    data = data if isinstance(data, Mapping) else {"solution": data}
     return [
         f"  {name}: {_compact(value)}" for name, value in json_ready(data).items() if value not in (None, [])
     ]
