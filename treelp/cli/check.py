@@ -7,11 +7,12 @@ from typing import Annotated
 import typer
 
 from treelp.cli import exits
-from treelp.cli.per_problem import Backend, FormulationName, Json, Request
+from treelp.cli.per_problem import Backend, FormulationName, Json, OwnMethods, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, ReportFile, positions_for, require_outputs
 from treelp.core.results import Report
 from treelp.core.stopping import answer_so_far
 from treelp.engine import check as checking
+from treelp.engine.registry import MODEL
 from treelp.formats.saving import json_text, save
 from treelp.views import plotting
 from treelp.views.html.report import write_check
@@ -24,6 +25,7 @@ from treelp.views.terminal import console
 def check(
     request: Request,
     formulation: FormulationName = None,
+    method: OwnMethods = None,
     backend: Backend = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each side.")
@@ -46,6 +48,7 @@ def check(
             lambda: checking.check(
                 loaded.problem,
                 formulation=formulation,
+                methods=method,
                 backend=backend,
                 time_limit=time_limit,
                 explain=explain or bool(page),
@@ -70,8 +73,8 @@ def check(
                 show_steps(console(), report)
     if report.agree is False:
         raise typer.Exit(exits.FAILED)
-    if infeasible := [run for run in report.runs if run.status == "infeasible"]:
-        loaded.explain_infeasible(infeasible[0])
+    if infeasible := [run for run in report.runs if run.status in ("infeasible", "unbounded")]:
+        loaded.explain_infeasible(infeasible[-1] if loaded.problem.name == MODEL else infeasible[0])
         raise typer.Exit(exits.INFEASIBLE)
     unproven = not any(run.status == "optimal" for run in report.runs)
     raise typer.Exit(exits.STOPPED if unproven or checking.INTERRUPTED in report.notes else exits.DONE)

@@ -5,12 +5,15 @@ from typing import Annotated
 import typer
 
 from treelp.cli import exits
-from treelp.cli.per_problem import Backend, Json, Request
+from treelp.cli.per_problem import Backend, Json, OwnMethods, Request
 from treelp.cli.showing import PositionsFile, ReportFile, positions_for, require_outputs
+from treelp.core.errors import InputError
+from treelp.core.settings import given_options
 from treelp.core.stopping import answer_so_far
 from treelp.engine import compare as tabulating
 from treelp.engine.check import DEFAULT_TIME_LIMIT
 from treelp.engine.illustrating import compared
+from treelp.engine.registry import MODEL
 from treelp.engine.solve import solve
 from treelp.formats.saving import json_text
 from treelp.views.formulations import show_comparison
@@ -21,6 +24,15 @@ from treelp.views.terminal import console
 
 def compare(
     request: Request,
+    others: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[MODEL]...", help="After an .lp or .mps file, further ones."),
+    ] = None,
+    formulation: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE.py:FUNCTION", help="A formulation of your own; may be repeated."),
+    ] = None,
+    method: OwnMethods = None,
     backend: Backend = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each LP and ILP.")
@@ -31,7 +43,14 @@ def compare(
 ) -> None:
     """Tabulate size, LP bound, gap, nodes and time of every formulation."""
     require_outputs(request, positions, None, page)
-    problem = request.load().problem
+    if others and request.entry.name != MODEL:
+        raise InputError(
+            f"{others[0]} is one file too many; only .lp and .mps files are compared with others"
+        )
+    if others and given_options(request.options):
+        raise InputError("the options of one model cannot hold for several; compare them from Python")
+    first = request.file if others else request.load().problem
+    problem = tabulating.compared_problem(first, others or (), formulation, method)
     places = positions_for(request, problem, positions) if page else None
     with progress_line() as progress:
         rows = answer_so_far(
@@ -52,7 +71,7 @@ def compare(
         raise typer.Exit(exits.FAILED)
     raise typer.Exit(
         exits.INFEASIBLE
-        if "infeasible" in statuses
+        if statuses & {"infeasible", "unbounded"}
         else exits.DONE
         if "optimal" in statuses and not interrupted
         else exits.STOPPED

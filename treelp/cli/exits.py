@@ -2,5 +2,5 @@
 
 DONE = 0
 FAILED = 1
-INFEASIBLE = 3
+INFEASIBLE = 3  # or unbounded
 STOPPED = 4

@@ -9,6 +9,7 @@ from treelp.cli.per_problem import FormulationName, Json, Request
 from treelp.core.data import FORMAT_VERSION
 from treelp.core.errors import counted
 from treelp.engine.formulate import choose_formulation
+from treelp.engine.own.additions import with_choices
 from treelp.formats.saving import json_text
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.writing import MODEL_SUFFIXES, write
@@ -30,7 +31,7 @@ def export(
 ) -> None:
     """Write a formulation for other programs, or a proof of its optimum."""
     request.require_output(output, (*SUFFIXES, *MODEL_SUFFIXES))
-    problem = request.load().problem
+    problem, (_, formulation) = with_choices(request.load().problem, None, formulation)
     chosen = choose_formulation(problem, formulation, written_out=True)
     model = chosen.build(problem)
     model = model.relax() if relax else model

@@ -16,14 +16,17 @@ from treelp.core.files import require_output
 from treelp.core.graph import Graph
 from treelp.core.problem import Problem
 from treelp.core.results import Result
+from treelp.core.user_code import is_reference
 from treelp.engine.entry import Entry, Option
 from treelp.engine.instances import example, problem_of_example
-from treelp.engine.registry import entry_named, problems
+from treelp.engine.own.model import ENTRY as MODEL_ENTRY
+from treelp.engine.registry import MODEL, entry_named, problems
 from treelp.formats.contents import Locator, place_of
-from treelp.formats.loading import changed, load
+from treelp.formats.loading import changed, load, load_model
 from treelp.formats.readers import FORMAT_NAMES
 from treelp.formats.reading import READING_OPTIONS, Reading
 from treelp.formats.text import TextFile
+from treelp.linear.files import is_model_file
 from treelp.views.terminal import console, say, sentence
 
 LARGEST_COMPLETE = 2000
@@ -31,10 +34,17 @@ _NAME = re.compile(r"\w[\w-]*")  # as opposed to an option or a file
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 FormulationName = Annotated[
-    str | None, typer.Option("--formulation", metavar="NAME", help="The ILP's formulation.")
+    str | None,
+    typer.Option("--formulation", metavar="NAME", help="The ILP's formulation, or your FILE.py:FUNCTION."),
 ]
 FormatName = Annotated[
     str | None, typer.Option("--format", metavar="NAME", help=f"FILE's format: {', '.join(FORMAT_NAMES)}.")
+]
+OwnMethods = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--method", metavar="FILE.py:FUNCTION", help="An exact method of your own; may be repeated."
+    ),
 ]
 Backend = Annotated[str | None, typer.Option("--backend", metavar="NAME", help="highs, pyomo or pulp.")]
 
@@ -58,7 +68,10 @@ class Request:
 
     def load(self) -> "Loaded":
         if [self.file, self.example, self.complete].count(None) != 2:
-            raise InputError(f"give the input once: FILE, or --example {' or '.join(self.entry.examples)}")
+            examples = f", or --example {' or '.join(self.entry.examples)}" * bool(self.entry.examples)
+            raise InputError(f"give the input once: FILE{examples}")
+        if self.entry is MODEL_ENTRY and self.file:
+            return Loaded(load_model(self.file, self.options), {}, self.file)
         if self.example is not None:
             problem = changed(self.entry, example(self.entry.name, self.example), self.options)
             return Loaded(problem, {}, f"the example {self.example}")
@@ -80,7 +93,7 @@ class Loaded:
 
     def explain_infeasible(self, result: Result) -> None:
         place = place_of(result._culprit, self.locators) or self.file
-        say(console(stderr=True), f"infeasible: {place}: {'; '.join(result.notes)}", "red")
+        say(console(stderr=True), f"{result.status}: {place}: {'; '.join(result.notes)}", "red")
 
 
 def _complete_graph(count: int) -> TextFile:
@@ -99,7 +112,7 @@ class ProblemGroup(TyperGroup):
         return list(problems())
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        return _command(entry_named(cmd_name), type(self).verb)
+        return _command(MODEL_ENTRY if cmd_name == MODEL else entry_named(cmd_name), type(self).verb)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         words = [
@@ -109,10 +122,10 @@ class ProblemGroup(TyperGroup):
         ]
         if "--example" in words[:-1] and words[0].startswith("-"):
             args = [problem_of_example(words[words.index("--example") + 1]), *args]
-        elif (
-            words
-            and words[0] not in ("-h", "--help", *self.list_commands(ctx))
-            and not _NAME.fullmatch(words[0])
+        elif words and is_model_file(Path(words[0])):
+            args = [MODEL, *args]
+        elif words and not (
+            words[0] in ("-h", "--help") or _NAME.fullmatch(words[0]) or is_reference(words[0])
         ):
             raise InputError(f"name the problem first, as in: {ctx.command_path} p-median FILE -p 2")
         return super().parse_args(ctx, args)
@@ -122,7 +135,7 @@ def add_per_problem(
     app: typer.Typer,
     verb: Callable[..., None],
     kind: type[ProblemGroup] = ProblemGroup,
-    usage: str = "PROBLEM FILE [OPTIONS]",
+    usage: str = "PROBLEM FILE | MODEL.lp [OPTIONS]",
 ) -> None:
     """Add `verb(request, ...)` under its own name."""
     group = type("Group", (kind,), {"verb": verb})
@@ -131,18 +144,23 @@ def add_per_problem(
 
 
 def _command(entry: Entry[Any], verb: Callable[..., None]) -> Any:
-    def callback(
-        file: str | None, format: str | None, example: str | None, complete: int | None, **values: Any
-    ) -> None:
+    own = own_parameters(verb)
+    # A model is one file of one kind. `export` has a --relax of its own.
+    from_files = entry is not MODEL_ENTRY
+    declared = [option for option in entry.options if from_files or option.name not in (p.name for p in own)]
+
+    def callback(file: str | None, **values: Any) -> None:
+        format, example, complete = (values.pop(name, None) for name in ("format", "example", "complete"))
         options, method_options, reading = (
-            {option.name: values.pop(option.name) for option in part}
-            for part in (entry.options, entry.method_options, READING_OPTIONS)
+            {option.name: values.pop(option.name, None) for option in part}
+            for part in (declared, entry.method_options, READING_OPTIONS)
         )
         verb(Request(entry, file, format, options, method_options, reading, example, complete), **values)
 
     inputs = {
         "file": Annotated[
-            str | None, typer.Argument(metavar="FILE", help=sentence(f"{entry.input}; or a saved instance"))
+            str | None,
+            typer.Argument(metavar="FILE", help=sentence(entry.input + "; or a saved instance" * from_files)),
         ],
         "example": Annotated[
             str | None, typer.Option(metavar="NAME", help=f"In place of FILE: {', '.join(entry.examples)}.")
@@ -155,10 +173,11 @@ def _command(entry: Entry[Any], verb: Callable[..., None]) -> Any:
         *(
             Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
             for name, kind in inputs.items()
+            if from_files or name == "file"
         ),
-        *map(_parameter, (*entry.options, *entry.method_options)),
+        *map(_parameter, (*declared, *entry.method_options)),
     ]
-    parameters += [*own_parameters(verb), *_reading_parameters()]
+    parameters += [*own, *(_reading_parameters() if from_files else ())]
     return command_of(callback, parameters, entry.name, sentence(entry.summary))
 
 
@@ -197,8 +216,9 @@ def _parameter(option: Option) -> Parameter:
     # Numbers stay text here, so that the instance reads them exactly and names a bad one.
     flag = option.kind == "flag"
     spellings = dict.fromkeys([option.flag, f"--{option.flag.lstrip('-')}"])
-    declared = typer.Option(*spellings, help=option.help, metavar=None if flag else option.kind.upper())
-    annotation = Annotated[bool, declared] if flag else Annotated[str | None, declared]
+    metavar = None if flag else "TEXT" if option.kind == "several" else option.kind.upper()
+    kind: Any = bool if flag else list[str] | None if option.kind == "several" else str | None
+    annotation = Annotated[kind, typer.Option(*spellings, help=option.help, metavar=metavar)]
     return Parameter(
         option.name, Parameter.KEYWORD_ONLY, default=False if flag else None, annotation=annotation
     )

@@ -22,6 +22,7 @@ from treelp.cli.per_problem import (
 from treelp.cli.validate import Seed, Trials, Variants
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.files import require_output
+from treelp.core.user_code import is_reference
 from treelp.engine.registry import problems
 from treelp.formats.polyhedra.files import GENERATOR_WRITERS, INEQUALITY_WRITERS
 from treelp.formats.saving import json_text, save, save_json
@@ -186,8 +187,10 @@ class _FileGroup(ProblemGroup):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         first = args[0] if args else "--help"
-        if first in ("-h", "--help", _FILE, *problems()) or any(
-            word.startswith("--example") for word in args
+        if (
+            first in ("-h", "--help", _FILE, *problems())
+            or is_reference(first)
+            or any(word.startswith("--example") for word in args)
         ):
             return super().parse_args(ctx, args)
         if not (first.startswith("-") or Path(first).suffix or Path(first).exists()):

@@ -13,7 +13,7 @@ from treelp.engine import solve as solving
 from treelp.formats.saving import json_text, save, save_table
 from treelp.views import plotting
 from treelp.views.progress import progress_line
-from treelp.views.results import show_result
+from treelp.views.results import show_result, tables_of
 from treelp.views.steps import show_steps
 from treelp.views.terminal import console, say
 
@@ -61,7 +61,7 @@ def solve(
         if output and output.suffix.lower() == ".json":
             save(result, output)
         elif output and result.solution is not None:
-            save_table(request.entry.tables(loaded.problem, result.solution, result.details)[0], output)
+            save_table(tables_of(result)[0], output)
         elif output:
             say(console(stderr=True), f"warning: there is no solution, so {output} was not written", "yellow")
         if plot:
@@ -73,7 +73,7 @@ def solve(
             show_result(console(), loaded.problem, result)
             if explain:
                 show_steps(console(), result)
-    if result.status == "infeasible":
+    if result.status in ("infeasible", "unbounded"):
         loaded.explain_infeasible(result)
         raise typer.Exit(exits.INFEASIBLE)
     raise typer.Exit(exits.STOPPED if result.stopped else exits.DONE)

@@ -10,6 +10,7 @@ import typer
 from treelp.cli import exits
 from treelp.cli.per_problem import Json
 from treelp.core.files import require_output
+from treelp.engine.registry import entry_named
 from treelp.formats.loading import read
 from treelp.formats.saving import json_text, save
 from treelp.formats.stored import instance_text
@@ -34,6 +35,10 @@ def validate(
     command: Annotated[
         str | None, typer.Option(help="A program that reads and prints JSON, instead.")
     ] = None,
+    separate: Annotated[
+        str | None, typer.Option(metavar="FILE.py:FUNCTION", help="A separator whose cuts to test, instead.")
+    ] = None,
+    formulation: Annotated[str | None, typer.Option(metavar="NAME", help="The one that it cuts.")] = None,
     seed: Seed = 0,
     trials: Trials = validating.DEFAULT_TRIALS,
     size: Annotated[int, typer.Option(help="The most nodes or items of an instance.")] = DEFAULT_SIZE,
@@ -49,7 +54,7 @@ def validate(
     as_json: Json = False,
 ) -> None:
     """Test your own algorithm, program or formulation, and shrink what it gets wrong."""
-    path = output or (Path(replay) if replay else _unused_name(problem))
+    path = output or (Path(replay) if replay else _unused_name(entry_named(problem).name))
     if output:
         require_output(output, (".json",), [replay])
     with status_line(lambda done: f"{done:,} of {trials:,} trials") as progress:
@@ -57,6 +62,8 @@ def validate(
             problem,
             function,
             command=command,
+            separate=separate,
+            formulation=formulation,
             seed=seed,
             trials=trials,
             size=size,
@@ -66,8 +73,9 @@ def validate(
             instances=[read(problem, replay)] if replay else None,
             progress=progress,
         )
-    words = ["treelp", "validate", problem, *([function] if function else ["--command", str(command)])]
-    words += ["--ratio", ratio] if ratio else []
+    given = {"--command": command, "--separate": separate, "--formulation": formulation, "--ratio": ratio}
+    words = ["treelp", "validate", problem, *filter(None, [function])]
+    words += [word for flag, value in given.items() if value for word in (flag, value)]
     words += ["--timeout", f"{timeout:g}"] if timeout != validating.DEFAULT_TIMEOUT else []
     saved = {}
     try:

@@ -1,7 +1,7 @@
 """Small instances of one problem: a seeded series of them, and shrinking one that shows something."""
 
 import time
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -12,13 +12,16 @@ from typing import Any, NamedTuple
 from treelp.core.errors import InputError
 from treelp.core.exact import whole
 from treelp.core.generating.choices import LARGEST_CHOICE, LARGEST_NUMBER, Choices, Plan, Tape
+from treelp.core.generating.recorded import UnmadeError
 from treelp.core.problem import Problem
 from treelp.engine.instances import recipe_for
+from treelp.engine.registry import entry_named
 
 DEFAULT_SIZE = 10
 EVERY_TREE_UP_TO = 8
 DRAWS_FOR_EACH_TREE = 3
 SHRINKING_SECONDS = 60
+LEAST_OWN_SIZE, DRAWS_FOR_A_SIZE = 5, 150
 
 
 class Case(NamedTuple):
@@ -36,7 +39,9 @@ class Cases:
     def __post_init__(self) -> None:
         variants = [self.variants] if isinstance(self.variants, str) else self.variants
         object.__setattr__(self, "variants", tuple(variants))
-        recipe_for(self.problem, self.variants)
+        object.__setattr__(self, "problem", entry_named(self.problem).name)
+        if self.variants:
+            recipe_for(self.problem, self.variants)
         if whole(self.size, "the size", 1) > LARGEST_CHOICE:
             raise InputError(
                 f"the size is {self.size}; small instances stop at {LARGEST_CHOICE}, and `generate` goes on"
@@ -60,7 +65,16 @@ class Cases:
         growing = (Plan(random.randint((size + 2) // 3, size)) for size in largest)
         # A short run keeps half its trials for random instances.
         step = -(-2 * len(fixed) // max(trials, 1))
-        return (self.make(plan, random=random) for plan in chain(islice(fixed, 0, None, step), growing))
+        return self.made(chain(islice(fixed, 0, None, step), growing), random)
+
+    def made(self, plans: Iterable[Plan], random: Random) -> Iterator[Case]:
+        """A user's generator need not make sense at the very smallest sizes."""
+        for plan in plans:
+            try:
+                yield self.make(plan, random=random)
+            except UnmadeError:
+                if plan.size >= min(self.size, LEAST_OWN_SIZE):
+                    raise
 
     def replay(self, values: Sequence[int]) -> Case:
         remaining = iter(values)
@@ -91,11 +105,19 @@ class _Shrinking:
 
     def run(self) -> None:
         before = None
+        if recipe_for(self._cases.problem).own:
+            self._by_drawing_again()
         while before is not self.best:
             while any(map(self._simplifies, self._tape.shorter())):
                 pass
             before = self.best
             self._by_hypothesis()
+
+    def _by_drawing_again(self) -> None:
+        """With a smaller size, the same choices mean other things to a user's generator. So draw new ones."""
+        plans = (Plan(size) for size in range(1, self._tape.values[0] + 1) for _ in range(DRAWS_FOR_A_SIZE))
+        with suppress(UnmadeError):
+            any(map(self._test, self._cases.made(plans, Random(0))))
 
     def _simplifies(self, values: list[int]) -> bool:
         before = self.best
@@ -125,8 +147,9 @@ class _Shrinking:
         )
         @hypothesis.given(strategies.randoms())
         def test(random: Random) -> None:
-            if self._test(self._cases.make(source=lambda _: random.randint(0, LARGEST_CHOICE))):
-                raise _ShownError
+            with suppress(UnmadeError):
+                if self._test(self._cases.make(source=lambda _: random.randint(0, LARGEST_CHOICE))):
+                    raise _ShownError
 
         # As a fuzzer would, hand Hypothesis the case, a byte for each choice; it then shrinks what
         # it has stored.

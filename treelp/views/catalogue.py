@@ -6,7 +6,6 @@ from rich.console import Console
 
 from treelp.core.generating.choices import COMMON_VARIANTS
 from treelp.engine.entry import Entry
-from treelp.engine.instances import recipe_for
 from treelp.engine.solve import ILP
 from treelp.views.terminal import grid, say, sentence
 
@@ -22,7 +21,9 @@ def summary_of(entry: Entry[Any]) -> dict[str, Any]:
         "options": {option.flag: option.help for option in (*entry.options, *entry.method_options)},
         "methods": {**methods, ILP: "a formulation, solved by HiGHS"},
         "formulations": {formulation.name: formulation.summary for formulation in entry.formulations},
-        "variants": {**recipe_for(entry.name).variants, **COMMON_VARIANTS},
+        "variants": {**entry.recipe.variants, **COMMON_VARIANTS}
+        if entry.recipe and not entry.recipe.own
+        else {},
         "examples": list(entry.examples),
     }
 
@@ -35,11 +36,13 @@ def show_catalogue(out: Console, entries: list[Entry[Any]]) -> None:
 def show_entry(out: Console, entry: Entry[Any]) -> None:
     summary = summary_of(entry)
     say(out, f"{entry.name}: {entry.summary}", "bold")
-    say(out, f"Source: {entry.source}.\nFILE is {entry.input}.")
+    say(out, f"Source: {entry.source}.\n" * bool(entry.source) + f"FILE is {entry.input}.")
     for part in ("options", "methods", "formulations"):
         if summary[part]:
             out.print()
             out.print(grid((part[:-1], ""), summary[part].items()))
+    if not entry.examples:
+        return
     out.print()
     out.print(grid(("variant, for validate", ""), summary["variants"].items()))
     say(out, f"\n{sentence('built-in examples: ' + ', '.join(entry.examples))} To try one:")

@@ -20,7 +20,10 @@ def comparison_cells(row: FormulationRow, optimum: Fraction | None) -> list[str]
     if row.gap is not None and optimum:
         gap = f"{float(row.gap / abs(optimum)):.2%}"
     value = row.status if row.objective is None else _short(row.objective) + "*" * (row.status != "optimal")
-    sizes = [_count(row.variables), "by cuts" if row.rows is None else _count(row.rows)]
+    sizes = [
+        _count(row.variables),
+        "by cuts" if row.rows is None and row.lp_seconds is not None else _count(row.rows),
+    ]
     return [
         row.formulation,
         *sizes,
@@ -54,7 +57,9 @@ def show_comparison(out: Console, problem: Problem, rows: Sequence[FormulationRo
 def remarks(rows: Sequence[FormulationRow]) -> Iterator[tuple[str, str]]:
     """The sentences under the table, each with its style."""
     for row in rows:
-        if row.status == "feasible":
+        if row.status == "feasible" and row.lp_seconds is None:
+            yield f"* {row.formulation} is a heuristic.", "dim"
+        elif row.status == "feasible":
             yield f"* {row.formulation} stopped before the proof, at the bound {_short(row.bound)}.", "dim"
         for note in row.notes:
             yield f"{row.formulation}: {note}.", "dim"

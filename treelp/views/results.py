@@ -1,14 +1,16 @@
 """A result and a check, as the terminal shows them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rich.console import Console
 
-from treelp.core.errors import counted
+from treelp.core.errors import counted, listing
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result, way_name
 from treelp.engine.check import LP
+from treelp.engine.entry import Table
+from treelp.engine.illustrating import instance_of, short
 from treelp.engine.registry import entry_of
 from treelp.views.terminal import figure, grid, say, seconds, sentence, show_table, text
 
@@ -37,20 +39,33 @@ def facts_of(result: Result) -> dict[str, str]:
         "bound": None if result.status == "optimal" or result.bound is None else figure(result.bound),
         "ratio": None if result.ratio is None else f"{figure(result.ratio)} at worst",
         "method": f"{_method(result)}, {seconds(result.seconds)}",
-        "proof": result.proof if result.solution is None else f"{result.proof}: {PROOFS[result.proof]}",
+        "proof": result.proof if result.solution is None else f"{result.proof}: {_grounds(result)}",
     }
     return {name: value for name, value in facts.items() if value is not None}
+
+
+def _grounds(result: Result) -> str:
+    if result.proof == "solver" and result.details.get("exact_bounds"):
+        return "a search whose bounds hold in exact arithmetic; the solution was rechecked"
+    return PROOFS[result.proof]
 
 
 def show_result(out: Console, problem: Problem, result: Result) -> None:
     heading(out, problem)
     for name, value in facts_of(result).items():
         say(out, f"{name:<10} {value}")
-    if result.solution is not None:
+    if result.solution is not None or result.objective is not None:
         for note in result.notes:
             say(out, f"{'note':<10} {note}")
-        for table in entry_of(problem).tables(problem, result.solution, result.details):
+        for table in tables_of(result):
             show_table(out, table)
+
+
+def tables_of(result: Result) -> Sequence[Table]:
+    problem = instance_of(result)
+    return (
+        () if result.solution is None else entry_of(problem).tables(problem, result.solution, result.details)
+    )
 
 
 def show_report(out: Console, problem: Problem, report: Report) -> None:
@@ -76,6 +91,9 @@ def findings(report: Report) -> Iterator[tuple[str, str]]:
         yield f"  {sentence(disagreement)}", "red"
     if report.lp_bound is not None:
         yield _relaxation(report), ""
+    if report.fractional and report._instance and report._instance._entry:
+        values = (f"{name} = {short(value)}" for name, value in report.fractional.items())
+        yield f"Fractional there: {listing(values, 12)}.", ""
     yield report.theory, ""
 
 
@@ -110,6 +128,8 @@ def _verdict(report: Report) -> tuple[str, str]:
         return "Not cross-checked: fewer than two independent sides proved an answer.", "bold yellow"
     if not report.agree:
         return f"DISAGREE: {counted(len(report.disagreements), 'contradiction')}.", "bold red"
+    if any(run.status == "unbounded" for run in report.runs):
+        return "Agree: the objective improves without end.", "bold green"
     if report.objective is None:
         return "Agree: there is no solution.", "bold green"
     return f"Agree: the optimum is {figure(report.objective)}.", "bold green"
@@ -119,5 +139,5 @@ def _relaxation(report: Report) -> str:
     gap = "unknown" if report.gap is None else figure(report.gap)
     if report.gap and report.objective:
         gap += f" ({float(report.gap / abs(report.objective)):.2%})"
-    vertex = "integral" if report.lp_integral else "fractional"
+    vertex = {True: "integral", False: "fractional", None: "not known"}[report.lp_integral]
     return f"LP bound {figure(report.lp_bound)}, gap {gap}; the LP's optimal vertex is {vertex}."

@@ -9,10 +9,11 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from treelp.core.errors import InputError, VerificationError, unknown_choice
-from treelp.core.exact import whole
+from treelp.core.exact import close, whole
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.core.settings import Deadline, deadline_in
+from treelp.core.user_code import UserCodeError
 from treelp.engine.formulate import choose_formulation
 from treelp.engine.registry import entry_named
 from treelp.engine.solve import solve
@@ -46,7 +47,7 @@ def gap(
 
 
 def instance_gap(
-    problem: str,
+    problem: Any,
     *,
     formulation: str | None = None,
     variants: Collection[str] = (),
@@ -60,6 +61,7 @@ def instance_gap(
     The instances are those of `validate`, without negative numbers, which would make a ratio meaningless.
     """
     trials, seed = whole(trials, "the number of trials", 1), whole(seed, "the seed")
+    problem = entry_named(problem).name
     if formulation not in (None, *(names := [each.name for each in entry_named(problem).formulations])):
         raise unknown_choice(f"{problem} formulation", formulation, names)
     cases, deadline = Cases(problem, variants, size, negatives=False), deadline_in(time_limit)
@@ -97,14 +99,22 @@ class _Measure(NamedTuple):
 
 
 def _measured(formulation: str | None, problem: Problem) -> _Measure:
-    with suppress(InputError, VerificationError):  # the formulation does not take this instance
+    try:
         relaxed = optimum(
             problem, formulation=choose_formulation(problem, formulation, written_out=True).name
         )
         if relaxed.lp_bound is None or relaxed.lp_integral:
             return _Measure((Fraction(0), False), relaxed)
         if (result := solve(problem)).objective is not None:
-            return _Measure((relative_gap(relaxed.lp_bound, result.objective), True), relaxed, result)
+            gap = (
+                Fraction(0)
+                if close(result.objective, relaxed.lp_bound)
+                else relative_gap(relaxed.lp_bound, result.objective)
+            )
+            return _Measure((gap, True), relaxed, result)
+    except (InputError, VerificationError) as error:  # the formulation does not take this instance
+        if isinstance(error, UserCodeError):
+            raise
     return _Measure((Fraction(0), False))
 
 

@@ -17,6 +17,7 @@ from treelp.core.polyhedra import Generators, Inequalities, Vector, numbered_var
 from treelp.core.problem import Problem
 from treelp.engine.entry import Polytope
 from treelp.engine.formulate import choose_formulation
+from treelp.engine.own.additions import with_choices
 from treelp.engine.registry import entry_of
 from treelp.formats.polyhedra.files import objective_in, polyhedron_in
 from treelp.formats.polyhedra.legend import MOST_ENTRIES
@@ -82,6 +83,7 @@ def subject_of(source: Any, formulation: str | None = None) -> Subject:
 
 
 def _formulated(problem: Problem, name: str | None) -> Subject:
+    problem, (_, name) = with_choices(problem, None, name)
     knowledge = entry_of(problem).polytope(problem, name)
     chosen = choose_formulation(problem, knowledge.formulation, written_out=knowledge.space is None)
     return Subject(

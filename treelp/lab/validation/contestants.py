@@ -1,15 +1,11 @@
 """The code under test: finding it, calling it, and making sense of what it returns."""
 
-import importlib.util
 import json
 import numbers
-import os
 import shlex
 import shutil
 import subprocess
 import sys
-import sysconfig
-import traceback
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass
@@ -21,16 +17,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treelp.core.data import FrozenMap
-from treelp.core.errors import InputError, listing
+from treelp.core.errors import InputError
 from treelp.core.exact import exact, is_number
 from treelp.core.outcome import Data
 from treelp.core.problem import Problem
 from treelp.core.results import Result
+from treelp.core.settings import Settings
+from treelp.core.user_code import UserCodeError, described, function_in, load_function, welcome_fractions
 from treelp.engine.claims import Claims
-from treelp.engine.formulate import relaxation_of
+from treelp.engine.formulate import relaxation_of, solve_relaxation
+from treelp.engine.own.answers import as_fields
+from treelp.engine.own.definition import Defined
+from treelp.engine.own.formulations import lazy_model
+from treelp.engine.own.model import ENTRY, ModelProblem
+from treelp.engine.solve import solve
 from treelp.formats.stored import instance_json
-from treelp.linear.model import LinearModel
+from treelp.lab.validation.cuts import CutTest, with_known_solution
 from treelp.linear.rounding import exact_objective
+from treelp.search.lazy import LazyModel
+from treelp.search.separating import InvalidCutError
 
 EXPECTED = "a number, a solution as a dict, None for an infeasible instance, or a Pyomo, PuLP or treelp model"
 # What a value in floats may be off by: after a few operations, and after a solver's tolerances.
@@ -49,15 +54,18 @@ class Reply(NamedTuple):
     nonsense: str | None = None  # an answer that is no optimum of anything, such as nan
     exception: str | None = None
     declined: bool = False
+    invalid_cut: str | None = None
+    only_cuts: bool = False  # whether a separator was tested, which gives no value
     fields: Data = FrozenMap({})  # those of a result, apart from its solution and objective
 
 
 def reply_of(function: Callable[[Problem], Any], problem: Problem, solution_keys: Collection[str]) -> Reply:
-    if numeric_types := sys.modules.get("pyomo.common.numeric_types"):  # else it warns of our numbers
-        numeric_types.RegisterNumericType(Fraction)
+    welcome_fractions()
+    if isinstance(function, CutTest):
+        return _cuts_tested(function, problem)
     try:
         with redirect_stdout(sys.stderr):
-            answer = function(problem)
+            answer = function(problem if isinstance(function, Program) else problem._given())
     except NotImplementedError:
         return Reply(declined=True)
     except _ProgramError as error:
@@ -65,21 +73,25 @@ def reply_of(function: Callable[[Problem], Any], problem: Problem, solution_keys
     except _UnreadableError:
         raise
     except (Exception, SystemExit) as error:
-        return Reply(exception=_described(error))
+        return Reply(exception=described(error))
+    if lazy := lazy_model(answer):
+        return _solved(with_known_solution(lazy, problem) if lazy.separators else lazy)
+    if isinstance(problem, Defined) and not isinstance(function, Program):
+        fields = as_fields(answer)
+        return _value_of(fields.get("objective"))._replace(solution=fields.get("solution"))
+    if isinstance(problem, Defined) and isinstance(answer, list):
+        return Reply(solution=answer)  # type: ignore[arg-type]
     return _understood(answer, solution_keys)
 
 
-def _described(error: BaseException) -> str:
-    """With the last line that was reached outside treelp and other libraries."""
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    foreign = ("<", *(folder + os.sep for folder in (str(Path(__file__).parents[2]), *_libraries())))
-    own = [each for each in frames if not each.filename.startswith(foreign)]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {error}{place}"
-
-
-def _libraries() -> list[str]:
-    return [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+def _cuts_tested(test: CutTest, problem: Problem) -> Reply:
+    """An instance on which the separator finds no cut tests nothing."""
+    try:
+        with redirect_stdout(sys.stderr):
+            count, removed = test(problem)
+    except UserCodeError as error:
+        return Reply(exception=str(error))
+    return Reply(declined=not count, invalid_cut=removed, only_cuts=True)
 
 
 def _understood(answer: Any, solution_keys: Collection[str]) -> Reply:
@@ -122,8 +134,6 @@ def _value_of(answer: Any) -> Reply:
     is_exact = isinstance(answer, numbers.Rational | Decimal) and not isinstance(answer, bool)
     if is_exact or (isinstance(answer, str) and is_number(answer)):
         return Reply(exact(answer, "the answer"))
-    if model := LinearModel.of(answer):
-        return _solved(model)
     raise InputError(f"the answer is {answer!r:.60}, of type {type(answer).__name__}; return {EXPECTED}")
 
 
@@ -134,8 +144,17 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, str) or not np.iterable(value) else tuple(map(_plain, value))
 
 
-def _solved(model: LinearModel) -> Reply:
-    answer = model.solve()
+def _solved(lazy: LazyModel) -> Reply:
+    if lazy.separators:
+        try:
+            result = solve(problem := ModelProblem(lazy))
+        except UserCodeError as error:
+            return Reply(exception=str(error))
+        except InvalidCutError as error:
+            return Reply(invalid_cut=str(error).replace("the known", "an optimal"))
+        bound = solve_relaxation(problem, ENTRY.formulations[0], Settings()).bound
+        return Reply(result.objective, tolerance=SOLVER_TOLERANCE, lp_bound=bound)
+    answer = (model := lazy.model).solve()
     if answer.status != "optimal":
         return (
             Reply() if answer.status == "infeasible" else Reply(nonsense=f"a model that is {answer.status}")
@@ -149,42 +168,16 @@ class FileFunction:
 
     def __init__(self, name: str) -> None:
         file, _, attribute = name.rpartition(":")
+        if not file or not attribute.isidentifier():
+            raise InputError(f"expected file.py:function, not {name!r}; for a program, use --command")
         self._name = f"{Path(file).absolute()}:{attribute}"  # before the file can change the directory
-        self.__wrapped__ = load_function(name)  # under this name `inspect.signature` finds it
+        self.__wrapped__ = function_in(name, "the code")  # under this name `inspect.signature` finds it
 
     def __call__(self, problem: Problem) -> Any:
         return self.__wrapped__(problem)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return load_function, (self._name,)
-
-
-def load_function(name: str) -> Callable[[Problem], Any]:
-    """From `file.py:function`."""
-    file, _, attribute = name.rpartition(":")
-    if not file or not attribute.isidentifier():
-        raise InputError(f"expected file.py:function, not {name!r}; for a program, use --command")
-    path = Path(file)
-    specification = importlib.util.spec_from_file_location(f"treelp_user_{path.stem}", path)
-    if not path.is_file() or specification is None or specification.loader is None:
-        raise InputError(f"cannot import {file}: expected a .py file that exists; check the path")
-    sys.modules[specification.name] = module = importlib.util.module_from_spec(specification)
-    sys.path.insert(0, str(path.resolve().parent))  # as if it were run, so that it finds its neighbours
-    try:
-        with redirect_stdout(sys.stderr):
-            specification.loader.exec_module(module)
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"cannot import {file}: {_described(error)}; mend it so that Python runs it"
-        ) from None
-    if not callable(function := getattr(module, attribute, None)):
-        own = [
-            key
-            for key, value in vars(module).items()
-            if getattr(value, "__module__", None) == module.__name__
-        ]
-        raise InputError(f"{file} has no function {attribute}; it defines {listing(own) or 'none'}")
-    return function
 
 
 class _ProgramError(Exception):

@@ -10,7 +10,7 @@ from treelp.core.problem import Problem
 from treelp.core.results import Result, stored_fields
 from treelp.formats.stored import field_lines, instance_json, instance_text
 
-Kind = Literal["wrong value", "infeasible solution", "false claim", "exception", "hang"]
+Kind = Literal["wrong value", "infeasible solution", "false claim", "invalid cut", "exception", "hang"]
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,13 @@ class Counterexample:
     reference: Result
 
     def __str__(self) -> str:
+        whose = "the reference" if self.instance._entry else "treelp"
         lines = [
             f"{self.kind}: {self.reason}",
             instance_text(self.instance),
-            f"treelp's answer: {self.reference}",
+            f"{whose}'s answer: {self.reference}",
         ]
-        return "\n".join([*lines, *field_lines(self.reference.solution or {})])
+        return "\n".join([*lines, *field_lines(self.reference.solution)])
 
     def to_json(self) -> dict[str, Any]:
         return json_ready({**vars(self), "instance": instance_json(self.instance)})

@@ -1,14 +1,14 @@
 """One instance: the code's reply against a proven optimum."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from treelp.core.errors import InputError, VerificationError
-from treelp.core.exact import number_text
+from treelp.core.exact import Rounded, close, number_text
 from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.engine.claims import (
@@ -19,6 +19,7 @@ from treelp.engine.claims import (
     require_consistent,
     worst_within,
 )
+from treelp.engine.own.definition import Defined
 from treelp.engine.solve import solve
 from treelp.engine.verify import verify
 from treelp.lab.cases import Case
@@ -35,7 +36,11 @@ class Trial(NamedTuple):
 
 
 class Judge:
-    def __init__(self, worker: Worker, ratio: Fraction | None, keeps_infeasible: bool) -> None:
+    def __init__(
+        self, worker: Worker, ratio: Fraction | None, keeps_infeasible: bool, way: Mapping[str, str]
+    ) -> None:
+        """`way` holds the arguments with which `solve` gives the reference."""
+        self._way = way
         self._worker, self._ratio, self._keeps_infeasible = worker, ratio, keeps_infeasible
         self.slowest = 0.0  # of the calls that returned
 
@@ -44,13 +49,13 @@ class Judge:
         solved = ((case, reference) for case in cases if (reference := self._reference(case.problem)))
         ahead = next(solved, None)
         while current := ahead:
-            self._worker.send(current[0].problem, tuple(current[1].solution or ()))
+            self._worker.send(current[0].problem, tuple(current[1].solution or ()) if not self._way else ())
             started = time.perf_counter()  # after the second or so that a spawned process takes to start
             ahead = next(solved, None)
             yield self._judged(*current, started, timeout)
 
     def _reference(self, problem: Problem) -> Result | None:
-        reference = solve(problem)
+        reference = solve(problem, **self._way)  # type: ignore[arg-type]
         if reference.stopped:  # a search keeps Ctrl-C to itself
             raise KeyboardInterrupt
         counts = reference.status == "optimal" or (
@@ -64,6 +69,8 @@ class Judge:
             reply = self._worker.receive(timeout)
             self.slowest = max(self.slowest, time.perf_counter() - started)
             reply = _evaluated(problem, reply)
+            if isinstance(reference.objective, Rounded) or isinstance(reply.value, Rounded):
+                reply = reply._replace(tolerance=max(reply.tolerance, FLOAT_TOLERANCE))
             fault = None if reply.declined else self._fault(problem, reply, reference.objective)
         except HungError:
             fault = "hang", f"no answer within {timeout:g} s"
@@ -80,6 +87,8 @@ class Judge:
     def _fault(self, problem: Problem, reply: Reply, optimum: Fraction | None) -> tuple[Kind, str] | None:
         if reply.exception:
             return "exception", reply.exception
+        if reply.invalid_cut or reply.only_cuts:
+            return ("invalid cut", reply.invalid_cut) if reply.invalid_cut else None
         if reason := self._wrong_value(problem, reply, optimum):
             return "wrong value", reason
         try:
@@ -187,9 +196,14 @@ def _evaluated(problem: Problem, reply: Reply) -> Reply:
     try:
         value = verify(problem, {"solution": reply.solution}).objective
     except InputError as error:
+        if isinstance(problem, Defined):
+            raise
         raise VerificationError(str(error)) from None
     assert value is not None
-    if reply.nonsense or (reply.value is not None and not _close(reply.value, value, reply.tolerance)):
+    if reply.nonsense or (
+        reply.value is not None
+        and not (close(reply.value, value) or _close(reply.value, value, reply.tolerance))
+    ):
         given = reply.nonsense or number_text(reply.value or 0)
         raise _MisstatedError(f"the answer is {given}, but its solution is worth {number_text(value)}")
     return reply._replace(value=value, tolerance=Fraction(0))

@@ -13,10 +13,15 @@ from treelp.core.errors import InputError, VerificationError
 from treelp.core.exact import exact, whole
 from treelp.core.problem import Problem
 from treelp.core.settings import deadline_in
+from treelp.core.user_code import function_in
 from treelp.engine.check import check
+from treelp.engine.entry import Entry
+from treelp.engine.own.definition import Defined
+from treelp.engine.registry import entry_named
 from treelp.lab.cases import DEFAULT_SIZE, Case, Cases
 from treelp.lab.polyhedra.answers import relative_gap
 from treelp.lab.validation.contestants import FileFunction, Program, reply_of
+from treelp.lab.validation.cuts import CutTest
 from treelp.lab.validation.findings import Counterexample, Validation
 from treelp.lab.validation.judging import Judge, Trial
 from treelp.lab.workers import CrashedError, StartError, Worker
@@ -28,10 +33,12 @@ MOST_DRAWS_FOR_A_TRIAL = 10
 
 
 def validate(
-    problem: str,
+    problem: Any,
     function: Callable[[Any], Any] | str | None = None,
     *,
     command: str | Sequence[str] | None = None,
+    separate: Callable[..., Any] | str | None = None,
+    formulation: str | None = None,
     seed: int = 0,
     trials: int = DEFAULT_TRIALS,
     size: int = DEFAULT_SIZE,
@@ -50,6 +57,9 @@ def validate(
         solution, None if there is none, or a Pyomo, PuLP or treelp model of it. It may raise
         NotImplementedError to decline an instance. Of a Result, or a dict with its fields, every claim is
         checked. The command reads and prints JSON.
+    separate, formulation
+        In place of those, a separator `f(point)` or `f(instance, point)` on the variables of a formulation.
+        No cut of it may remove a solution. An instance on which it finds no cut counts as declined.
     size, variants
         The most nodes or items; and features beyond the problem's plain form, which
         `treelp problems PROBLEM` lists.
@@ -73,12 +83,18 @@ def validate(
     seconds, guarantee = deadline_in(timeout).seconds, None if ratio is None else exact(ratio, "the ratio")
     if guarantee is not None and guarantee <= 0:
         raise InputError(f"the ratio is {ratio}; give a positive one, such as 2 or 1/2")
-    cases = Cases(problem, variants, size, negatives=guarantee is None)
-    series = islice(cases.series(seed, trials), MOST_DRAWS_FOR_A_TRIAL * trials)
+    entry, contestant = entry_named(problem), _contestant(function, command, separate, formulation)
+    problem, cases = entry.name, Cases(entry.name, variants, size, negatives=guarantee is None)
+    series = _given(problem, instances) if instances is not None else _drawn(cases, seed, trials)
     found = Validation(problem, True, 0, 0, seed)
-    with _worker_for(_contestant(function, command)) as worker:
-        judge = Judge(worker, guarantee, cases.keeps_infeasible or instances is not None)
-        for trial in judge.trials(series if instances is None else _given(problem, instances), seconds):
+    with _worker_for(contestant) as worker:
+        judge = Judge(
+            worker,
+            guarantee,
+            cases.keeps_infeasible or instances is not None,
+            _reference_way(entry, contestant),
+        )
+        for trial in judge.trials(series, seconds):
             found = _counting(found, trial, approximate=guarantee is not None)
             if trial.failure:
                 return replace(
@@ -95,6 +111,23 @@ def validate(
             "no instance was answered, so nothing was tested; choose variants that the code takes"
         )
     return found
+
+
+def _drawn(cases: Cases, seed: int, trials: int) -> Iterator[Case]:
+    return islice(cases.series(seed, trials), MOST_DRAWS_FOR_A_TRIAL * trials)
+
+
+def _reference_way(entry: Entry[Any], contestant: Any) -> dict[str, str]:
+    """For the user's own problem, the first exact method or formulation that is not the code under test."""
+    if not issubclass(entry.instance, Defined):
+        return {}
+    tested = getattr(contestant, "__wrapped__", contestant)
+    ways = [({"method": each.name}, each.origin) for each in entry.methods if each.automatic]
+    ways += [({"formulation": each.name}, each.origin) for each in entry.formulations]
+    for way, origin in ways:
+        if origin not in (tested, contestant):
+            return way
+    raise InputError(f"this code is all that {entry.name} has, so nothing can test it; define a second way")
 
 
 @contextmanager
@@ -114,9 +147,15 @@ def _worker_for(contestant: Callable[[Problem], Any]) -> Iterator[Worker]:
         ) from None
 
 
-def _contestant(function: Any, command: str | Sequence[str] | None) -> Callable[[Problem], Any]:
-    if (function is None) == (command is None):
-        raise InputError("give the code to test once: as file.py:function, or as --command")
+def _contestant(
+    function: Any, command: Any, separate: Any, formulation: str | None
+) -> Callable[[Problem], Any]:
+    if [function, command, separate].count(None) != 2:
+        raise InputError("give the code to test once: as file.py:function, as --command, or as --separate")
+    if separate is not None:
+        return CutTest(function_in(separate, "the separator"), formulation)
+    if formulation is not None:
+        raise InputError("a formulation is named only for a separator; leave it out")
     if command is not None:
         return Program.of(command)
     function = FileFunction(function) if isinstance(function, str) else function
@@ -165,7 +204,10 @@ def _shrunk(
     patience = min(timeout, max(0.1, 3 * judge.slowest)) if failure.kind == "hang" else timeout
     smaller = cases.shrink(case, lambda problem: failure_on(problem, patience) is not None)
     smallest = (smaller is not case and failure_on(smaller.problem, timeout)) or failure
-    if (report := check(smallest.instance, time_limit=10)).agree is False:
+    if (
+        not isinstance(case.problem, Defined)
+        and (report := check(smallest.instance, time_limit=10)).agree is False
+    ):
         raise VerificationError(
             f"treelp's own methods disagree on {smallest.instance.to_data()}: "
             f"{report.disagreements[0]}; please report it"

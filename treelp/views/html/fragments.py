@@ -82,7 +82,7 @@ def _sketch(problem: Problem) -> Html:
 def instance_html(problem: Problem) -> Html:
     """Values by node are in the order of the row `nodes`."""
     rows: list[tuple[str, Any]] = []
-    for name in (field.name for field in fields(problem)):
+    for name in (field.name for field in fields(problem) if field.name[0] != "_"):
         value = getattr(problem, name)
         if isinstance(value, Graph | Tree):
             graph = Graph.of(value)
@@ -146,7 +146,8 @@ def result_html(result: Result) -> Html:
 def solution_html(result: Result) -> Html:
     problem = result._instance
     if result.solution is None or problem is None:
-        return data_html(result.solution or {})
+        solution = {} if result.solution is None else result.solution
+        return data_html(solution if isinstance(solution, Mapping) else {"solution": solution})
     return joined(table(*each) for each in entry_of(problem).tables(problem, result.solution, result.details))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from treelp.core.errors import InputError
 from treelp.core.files import write_text
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
@@ -81,15 +82,18 @@ def _attached(name: str, stored: dict[str, Any]) -> Html:
 
 def _instance(problem: Problem) -> Html:
     entry = entry_of(problem)
-    about = tag("p", f"{sentence(entry.summary)} Source: {entry.source}.")
-    return joined(
-        [about, fragments.instance_html(problem), _attached("instance.json", instance_json(problem))]
-    )
+    about = tag("p", sentence(entry.summary) + f" Source: {entry.source}." * bool(entry.source))
+    try:
+        attached = _attached("instance.json", instance_json(problem))
+    except InputError as error:
+        attached = note(sentence(f"it is not attached: {error}"))
+    return joined([about, fragments.instance_html(problem), attached])
 
 
 def _formulation(problem: Problem, name: str) -> Html:
     entry = entry_of(problem)
-    formulation = next(each for each in entry.formulations if each.name == name)
+    if (formulation := next((each for each in entry.formulations if each.name == name), None)) is None:
+        return note("There is no model.")
     about = tag("p", f"{name}: {formulation.summary}. {entry.theory(problem, name).sentence}")
     if obstacle := obstacle_to(problem, formulation, True, MOST_NONZEROS):
         return joined([about, note(f"It is not printed: {obstacle}.")])
