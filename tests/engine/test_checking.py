@@ -13,20 +13,19 @@ from treelp.engine import check as checking
 from treelp.engine import formulate as formulations
 from treelp.engine import solve as solving
 from treelp.engine.entry import Method, Theory
-from treelp.engine.registry import entry_named
+from treelp.engine.registry import register
 
 BEST, WORSE = {"columns": (1, 3, 7)}, {"columns": (2, 6, 7)}  # 6 and 8 on Kolen's example
 
 
 @pytest.fixture
-def alter(monkeypatch):
+def alter():
     def change(**fields):
-        monkeypatch.setattr(set_cover, "ENTRY", replace(set_cover.ENTRY, **fields))
-        entry_named.cache_clear()
+        register("set-cover", lambda: replace(set_cover.ENTRY, **fields))
         return tl.example("set-cover", "kolen-2.1.4")
 
     yield change
-    entry_named.cache_clear()
+    register("set-cover", lambda: set_cover.ENTRY)
 
 
 def claiming(outcome):

@@ -211,7 +211,8 @@ def test_a_model_that_highs_refuses_is_skipped(length, monkeypatch):
 
 def test_solve_says_where_floats_end():
     assert tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").details["exact_bounds"]
-    assert "may be wrong" in tl.solve(tl.PMedian(star(10**9, *range(20)), 1), "ilp").notes[0]
+    assert tl.solve(tl.PMedian(star(10**9, *range(20)), 1), "ilp").details["exact_bounds"]
+    assert "may be wrong" in tl.solve(tl.PMedian(star(10**19, *range(20)), 3), "ilp").notes[0]
     with pytest.raises(tl.InputError, match="beyond 1e300"):
         tl.solve(tl.TreeFacility(star(10**400, 1, 2), 2))
 
