@@ -248,7 +248,7 @@ def lazily(edges):
 
 def test_an_invalid_inequality_is_caught_with_a_small_counterexample(mine):
     Path("odd.py").write_text(TRIANGLES)
-    assert mine(f"validate {MATCHING} --separate odd.py:valid --trials 2 --size 4").status == 0
+    assert mine(f"validate {MATCHING} --separate odd.py:valid --replay graph.json").status == 0
     for code in ("--separate odd.py:invalid", "odd.py:lazily"):
         found = mine(f"validate {MATCHING} {code} --size 4 --json").json["counterexample"]
         assert (found["kind"], len(found["instance"]["instance"])) == ("invalid cut", 3)

@@ -73,7 +73,7 @@ def formulation_of(
         return solve_integer(problem, written, settings)
 
     def relax(problem: P, settings: Settings) -> Relaxation:
-        if (lazy := lazy_of(problem)).separators:
+        if (lazy := lazy_of(problem)).separators and lazy.model.variable_count:
             return model_methods.cut_loop(lazy, settings)
         return solve_relaxation(problem, written, settings)
 
