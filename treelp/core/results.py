@@ -187,6 +187,8 @@ class Verdict:
         What a status of "optimal" or "infeasible" rests on, as in a Result; the method, if a solve decided.
     checked, unchecked
         The names of the result's fields that were found true, and of those that nothing has proven.
+    assumptions
+        The cuts of the user's separators that the certificate takes to be valid.
     """
 
     problem: str
@@ -198,6 +200,7 @@ class Verdict:
     method: str | None = None
     checked: tuple[str, ...] = field(default=(), compare=False)
     unchecked: tuple[str, ...] = field(default=(), compare=False)
+    assumptions: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.status == "optimal":
@@ -235,6 +238,8 @@ class Verdict:
         return "the certificate" if self.method is None else f"a solve by the method {self.method}"
 
     def _grounds(self) -> str:
+        if self.method is None and self.assumptions:
+            return f", assuming the validity of {' and '.join(self.assumptions)}"
         return "" if self.method is None else f"; that rests on {_GROUNDS.get(self.proof, self.proof)}"
 
     def to_json(self) -> dict[str, Any]:

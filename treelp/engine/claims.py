@@ -10,6 +10,7 @@ from treelp.core.exact import close, exact, number_text
 from treelp.core.outcome import Data, Proof, Status
 from treelp.core.problem import Problem
 from treelp.engine.confirm import examine, require_bound
+from treelp.engine.proof_checker import is_search_proof
 from treelp.engine.registry import entry_of
 
 CONCLUSIVE_PROOFS = ("certificate", "exact-algorithm", "solver")
@@ -109,7 +110,8 @@ def certified_infeasible(problem: Problem, claims: Claims) -> bool:
         raise VerificationError(
             "the result claims a proof by certificate, but its certificate proves nothing"
         )
-    if claims.certificate is not None and entry_of(problem).checker.refute is None:
+    own = claims.certificate is not None and not is_search_proof(claims.certificate)
+    if own and entry_of(problem).checker.refute is None:
         raise VerificationError(f"{problem.name} has no certificate of infeasibility; leave it out")
     return examine(problem, None, None, claims.certificate, True).status == "infeasible"
 

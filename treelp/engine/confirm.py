@@ -9,6 +9,7 @@ from treelp.core.exact import number_text
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Verdict
+from treelp.engine.proof_checker import is_search_proof, searched_bound
 from treelp.engine.registry import entry_of
 
 
@@ -24,13 +25,15 @@ def examine(
     if infeasible:
         if solution is not None:
             raise VerificationError("the status is infeasible, but there is a solution")
+        if certificate is not None and is_search_proof(certificate):
+            if searched_bound(problem, certificate) is not None:
+                raise VerificationError("the proof leaves room for a solution")
+            return Verdict(problem.name, "infeasible", None, None)
         if certificate is None or checker.refute is None:
             return Verdict(problem.name, "unknown", None, None)
         checker.refute(problem, certificate)
         return Verdict(problem.name, "infeasible", None, None)
-    if certificate is not None and checker.certify is None:
-        raise VerificationError(f"{problem.name} has no certificate of optimality; leave it out")
-    bound = None if certificate is None or checker.certify is None else checker.certify(problem, certificate)
+    bound = None if certificate is None else _certified_bound(problem, certificate)
     if solution is None:
         return Verdict(problem.name, "unknown", None, bound)
     value = checker.evaluate(problem, solution)
@@ -41,6 +44,16 @@ def examine(
     if bound is not None:
         require_bound(problem, bound, value)
     return Verdict(problem.name, "optimal" if bound == value else "feasible", value, bound)
+
+
+def _certified_bound(problem: Problem, certificate: Data) -> Fraction | None:
+    if is_search_proof(certificate):
+        if (bound := searched_bound(problem, certificate)) is None:
+            raise VerificationError("the proof shows that there is no solution")
+        return bound
+    if (certify := entry_of(problem).checker.certify) is None:
+        raise VerificationError(f"{problem.name} has no certificate of optimality; leave it out")
+    return certify(problem, certificate)
 
 
 def confirm(problem: Problem, outcome: Outcome) -> Outcome:

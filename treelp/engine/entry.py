@@ -118,6 +118,8 @@ class Formulation(Generic[P]):
     lazy: Callable[[P], LazyModel] | None = None
     # Adds what can be said of an outcome that has no optimum.
     explain: Callable[[P, Outcome, Settings], Outcome] = field(default=lambda _, outcome, __: outcome)
+    # A search whose proof gives a reason for each of its cuts.
+    certify: Callable[[P, Settings], Outcome] | None = None
     origin: Any = None  # the user's function
 
 
@@ -131,6 +133,8 @@ class Checker(Generic[P]):
     certify: Callable[[P, Data], Fraction | None] | None = None
     # Returns if the certificate proves that there is no solution.
     refute: Callable[[P, Data], None] | None = None
+    # Fills an empty model with the rows that the reasons in such a proof stand for.
+    restate: Callable[[P, Data, Any], None] | None = None
     # Returns if the certificate proves that solutions improve without end.
     endless: Callable[[P, Data], None] | None = None
 

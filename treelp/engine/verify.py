@@ -20,6 +20,7 @@ from treelp.engine.claims import (
 )
 from treelp.engine.confirm import certified_endless
 from treelp.engine.own.model import as_problem
+from treelp.engine.proof_checker import assumptions_in, is_search_proof
 from treelp.engine.registry import entry_of
 from treelp.engine.solve import solve
 
@@ -117,6 +118,8 @@ class Verification:
 
     def _check_certificate(self) -> None:
         problem, claims, value = self._problem, self._claims, self.verdict.objective
+        if claims.certificate is not None and is_search_proof(claims.certificate):
+            self._establish(assumptions=assumptions_in(claims.certificate))
         if claims.status == "unbounded":
             if certified_endless(problem, claims.certificate):
                 self._establish(*Claims._fields, status="unbounded", proof="certificate")

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from fractions import Fraction
+from typing import Any
 
 from treelp.certificates import reading
+from treelp.certificates.connected.proofs import state_tree
 from treelp.certificates.subgraphs import graph_components, tree_through
 from treelp.core.errors import VerificationError
 from treelp.core.outcome import Data
@@ -25,3 +27,7 @@ def refute(problem: KTree, certificate: Data) -> None:
     largest = sizes[component[problem.required[0]]] if problem.required else max(sizes.values())
     if largest != claimed or largest > problem.k:
         raise VerificationError(f"a tree can have {largest} nodes, and k = {problem.k} needs {problem.k + 1}")
+
+
+def restate(problem: KTree, certificate: Data, model: Any) -> None:
+    state_tree(model, certificate, problem.graph, problem.weight, problem.required, problem.k + 1)
