@@ -14,6 +14,7 @@ from treelp.core.results import Result
 from treelp.core.settings import Progress, Settings, deadline_in, given_options
 from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
+from treelp.engine.certifying import certified
 from treelp.engine.confirm import confirm
 from treelp.engine.entry import Formulation, Method
 from treelp.engine.formulate import choose_formulation, solve_integer
@@ -35,6 +36,7 @@ def solve(
     time_limit: float | None = None,
     arithmetic: str = "exact",
     explain: bool = False,
+    certify: bool = False,
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Result:
@@ -56,6 +58,8 @@ def solve(
         "float" trades the proof for speed where the numbers are long.
     explain
         Keep the method's steps, as tables in `result.steps`.
+    certify
+        Make a search keep its proof, as a certificate that `verify` checks without a solver.
     progress
         Called now and then during a search with (objective, bound, nodes).
     options
@@ -70,6 +74,9 @@ def solve(
     started, problem = time.perf_counter(), as_problem(problem, options)
     problem, (method, formulation) = with_choices(problem, method, formulation)
     settings = make_settings(problem, backend, time_limit, progress, options, explain)
+    settings = replace(settings, certify=certify)
+    if certify and (arithmetic == "float" or backend not in (None, "highs")):
+        raise InputError("a proof needs exact arithmetic and treelp's own search; leave the other option out")
     if arithmetic not in ("exact", "float"):
         raise unknown_choice("arithmetic", arithmetic, ("exact", "float"))
     if arithmetic == "float" and explain:
@@ -85,18 +92,28 @@ def solve(
     if choice is None:
         result = _result(problem, Outcome.stopped_at(), method or "none", None, started, [])
     elif chosen is None:
-        model = choose_formulation(problem, formulation, written_out=settings.backend != "highs")
-        result = run_ilp(problem, model, settings)
+        result = run_ilp(problem, _formulation_for(problem, formulation, settings), settings)
     elif arithmetic == "float":
         result = _run_in_floats(problem, chosen, settings)
     else:
         result = run_method(problem, chosen, settings)
+    if certify and chosen and result.proof != "certificate" and not result.stopped:
+        if method is None and entry_of(problem).formulations:
+            result = run_ilp(problem, _formulation_for(problem, None, settings), settings)
+        notes += (f"the method {chosen.name} gives no certificate",)
     if result.status in ("infeasible", "unbounded"):
         notes = ()
     result = replace(result, notes=(*notes, *result.notes), seconds=time.perf_counter() - started)
     if settings.deadline.interrupted and not is_partial(result):
         raise Interrupted(result)
     return result
+
+
+def _formulation_for(problem: Problem, name: str | None, settings: Settings) -> Formulation[Any]:
+    chosen = choose_formulation(problem, name, written_out=settings.backend != "highs")
+    if settings.certify and not (chosen.certify or chosen.origin):  # its cuts could give no reasons
+        return choose_formulation(problem, name, written_out=True)
+    return chosen
 
 
 @within_floats()
@@ -231,6 +248,8 @@ def run_ilp(
     started = time.perf_counter()
 
     def run(settings: Settings) -> Outcome:
+        if settings.certify:
+            return formulation.explain(problem, certified(problem, formulation, settings), settings)
         outcome = solve_integer(problem, formulation, settings)
         if unaided or outcome.status in ("infeasible", "unbounded") or outcome.certificate is not None:
             return outcome

@@ -45,6 +45,11 @@ class DirectedCuts:
         self._rooted = base.model.variables["r"].upper.total() == 1
         self._arcs_in = group_by(base.heads, len(base.y))
 
+    @property
+    def root_order(self) -> Indices:
+        """The nodes that have been ranked, the best first."""
+        return np.argsort(self._rank)[: (self._rank < self._unranked).sum()]
+
     def pairs(self, arcs: Indices) -> Rows:
         """For each of these arcs: it and its reverse together need its tail."""
         base, row = self._base, np.arange(len(arcs))
@@ -85,7 +90,7 @@ class DirectedCuts:
         if r[~ranked].sum() > LEAST_VIOLATION:
             waiting = np.flatnonzero(~ranked)
             rank[waiting[np.lexsort((self._promise[waiting], np.round(y[waiting], 2)))[-1]]] = ranked.sum()
-        order = np.argsort(rank)[: (rank < self._unranked).sum()]
+        order = self.root_order
         places = np.flatnonzero(y[order] > np.cumsum(r[order]) + LEAST_VIOLATION)
         terms = [(row, base.r[order[: place + 1]], -1) for row, place in enumerate(places)]
         return Rows.of([(np.arange(len(places)), base.y[order[places]], 1), *terms], 0 * places, self._width)

@@ -1,10 +1,11 @@
 """The entry of k-tree."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
-from treelp.catalogue.connected import k_tree_polytope, k_tree_search, pictures, recipes
+from treelp.catalogue.connected import certifying, k_tree_polytope, k_tree_search, pictures, recipes
 from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.certificates.connected import k_tree as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
@@ -176,13 +177,13 @@ ENTRY = Entry(
         brute_force(exhaustive.solve, exhaustive.cases),
     ),
     formulations=(
-        _DIRECTED,
+        replace(_DIRECTED, certify=certifying.k_tree),
         _by_cuts("subtour", "the paper's (3.1) to (3.3), separated by Theorem 3.2", models.subtour),
         _by_cuts("subtour-facets", "the same with (4.9) and (4.12)", partial(models.subtour, facets=True)),
         _by_cuts("cut", "the cut inequalities (4.11)", models.cut),
         *_COMPACT,
     ),
-    checker=Checker(checker.evaluate, refute=checker.refute),
+    checker=Checker(checker.evaluate, refute=checker.refute, restate=checker.restate),
     theory=_theory,
     tables=_tables,
     picture=pictures.subgraph,

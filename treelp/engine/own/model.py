@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from treelp.core.errors import InputError, counted
@@ -9,6 +10,7 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.settings import Settings, given_options
 from treelp.core.user_code import function_in
+from treelp.engine.certifying import certified
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory
 from treelp.engine.own import model_checker, model_methods
 from treelp.engine.own.formulations import (
@@ -100,7 +102,12 @@ def _is_guided(problem: ModelProblem) -> bool:
 
 def _branch_and_cut(problem: ModelProblem, settings: Settings) -> Outcome:
     lazy = problem._lazy
-    return model_methods.explained(lazy, model_methods.by_branch_and_cut(lazy, settings), settings)
+    search = (
+        partial(certified, problem, _AS_GIVEN)
+        if settings.certify
+        else partial(model_methods.by_branch_and_cut, lazy)
+    )
+    return model_methods.explained(lazy, search(settings), settings)
 
 
 def _ilp(problem: ModelProblem, settings: Settings) -> Outcome:

@@ -1,0 +1,112 @@
+"""Directed cuts with a proof: the whole graph, no fixing, and a reason for every cut."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from treelp.catalogue.connected.k_tree_search import PRIM_STARTS, SEARCH_ROUNDS
+from treelp.combinatorial.connected.k_tree import Subtree, too_large
+from treelp.combinatorial.connected.k_tree_heuristics import Heuristics
+from treelp.core.arrays import Floats, Indices
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problems.k_tree import KTree
+from treelp.core.settings import Settings
+from treelp.core.tree import Tree
+from treelp.engine.certifying import with_proof
+from treelp.models.connected import k_tree as models
+from treelp.models.connected.arborescence import Arborescence, edge_values, tree_at
+from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.cut_loop import CutModel
+from treelp.search.proofs import Prover, point_data
+from treelp.search.rows import Rows
+from treelp.separation.directed_cuts import DirectedCuts, directed_cut_model
+
+
+def k_tree(problem: KTree, settings: Settings) -> Outcome:
+    graph = problem.graph.simple
+    base, heuristics = (
+        models.directed(problem),
+        Heuristics(graph, problem.weight, problem.k + 1, problem.required),
+    )
+    if too_large(problem):
+        return _certified(base, directed_cut_model(base), settings)
+
+    def valued(tree: Subtree) -> Incumbent:
+        return Incumbent(tree.weight(graph, problem.weight), tree)
+
+    tree = heuristics.search(heuristics.prim(PRIM_STARTS), SEARCH_ROUNDS, settings.deadline)
+    likely = heuristics.key <= heuristics.key[tree.edges].max(initial=heuristics.key.min(initial=0))
+    cuts = directed_cut_model(
+        base, np.isin(np.arange(graph.node_count), tree.nodes).astype(float), likely, likely
+    )
+    return _certified(
+        base,
+        cuts,
+        settings,
+        valued(tree),
+        lambda point: valued(heuristics.guided(edge_values(base.model, graph, point))),
+    )
+
+
+def _certified(
+    base: Arborescence,
+    cuts: CutModel,
+    settings: Settings,
+    best: Incumbent | None = None,
+    heuristic: Callable[[Floats], Incumbent] | None = None,
+) -> Outcome:
+    """`cuts` is the directed cut model of `base`. A solution is a tree's nodes and edges."""
+    graph, separator = base.graph, cuts.separate
+    assert isinstance(separator, DirectedCuts)
+
+    def accept(point: Numbers) -> Incumbent:
+        return Incumbent(base.model.objective_at(point), tree_at(base.model, graph, point.floats()))
+
+    def statement(rows: Rows, found: Incumbent | None) -> Data:
+        order = separator.root_order
+        point = {"point": point_data(_point_of(base, order, *found.solution))} if found else {}
+        reasons = [_reason(base, rows.matrix[[row]]) for row in range(rows.height)]
+        return {
+            "formulation": "directed-cut",
+            "root_order": graph.nodes.take(order),
+            "cuts": reasons,
+            **point,
+        }
+
+    prover = Prover(cuts, accept, settings.deadline)
+    search = BranchAndCut(
+        prover.problem, settings, lambda point: tree_at(base.model, graph, point), best, heuristic
+    )
+    return with_proof(search, prover, settings, lambda tree: graph.subgraph_data(*tree), statement)
+
+
+def _reason(base: Arborescence, row: Any) -> Data:
+    """The set and the target that a row comes from. The checker's row for them is at least as strong."""
+    from scipy.sparse import csgraph, csr_array
+
+    values, count = row.toarray()[0], len(base.y)
+    x, y = values[base.x], values[base.y]
+    if (y > 0).any():
+        target, rest = int(np.argmax(y)), x == 0
+        backwards = csr_array(
+            (np.ones(rest.sum()), (base.heads[rest], base.tails[rest])), shape=(count, count)
+        )
+        form, inside = "cut", csgraph.breadth_first_order(backwards, target, return_predecessors=False)
+    else:
+        target = int(np.setdiff1d(base.heads[x > 0], np.flatnonzero(y))[0])
+        form, inside = "subtour", np.append(np.flatnonzero(y), target)
+    return {"form": form, "nodes": base.graph.nodes.take(np.sort(inside)), "target": base.graph.nodes[target]}
+
+
+def _point_of(base: Arborescence, order: Indices, nodes: Indices, edges: Indices) -> Numbers:
+    """The tree, hung from the root that the cuts allow."""
+    allowed = np.flatnonzero(base.model.variables["r"].upper.scaled)
+    candidates = np.concatenate([order, allowed])
+    root, edges = int(candidates[np.isin(candidates, nodes)][0]), np.asarray(edges, np.int64)
+    place = Tree.spanning(base.graph.with_edges(edges), root).rank
+    against = place[base.graph.tails[edges]] > place[base.graph.heads[edges]]
+    point = np.zeros(base.model.variable_count, np.int64)
+    point[base.x[edges + against * base.graph.edge_count]] = point[base.y[nodes]] = point[base.r[root]] = 1
+    return Numbers(point)
