@@ -11,8 +11,8 @@ import treelp as tl
 from tests.polytopes import dot, small_programs
 from tests.strategies import lists_of
 from tests.vipr import Proof, RefusedError
-from treelp.core.settings import Deadline
-from treelp.lab.polyhedra.proofs import proof_text
+from treelp.core.settings import Settings
+from treelp.lab.polyhedra.writing import _proof_text
 from treelp.linear import exact_vertex
 from treelp.linear.exact_system import Equation, solution_of
 
@@ -69,7 +69,7 @@ def test_proofs_check_and_state_the_true_optimum(case):
     model, points = case
     values = [dot(model.costs(), point) for point in points]
     best = (max if model.maximize else min)(values, default=None)
-    assert Proof(proof_text(model, Deadline())).claim == ((best, best) if points else "infeas")
+    assert Proof(_proof_text(model, Settings())).claim == ((best, best) if points else "infeas")
 
 
 @pytest.mark.parametrize("name", tl.problems())
@@ -86,7 +86,7 @@ def test_every_problem_exports_a_proof(cli, name):
 
 def test_a_proof_that_branches_fails_once_it_is_altered():
     model = tl.formulate(tl.PlantLocation([(0, 1, 2), (1, 2, 3)], cost=4), "aggregated")
-    lines = proof_text(model, Deadline()).split("\n")
+    lines = _proof_text(model, Settings()).split("\n")
     value, _ = Proof("\n".join(lines)).claim
     assert any("uns" in line for line in lines)
     for old, new in [

@@ -10,6 +10,7 @@ from treelp.cli.per_problem import Backend, FormulationName, Json, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, positions_for, require_outputs
 from treelp.core.stopping import answer_so_far
 from treelp.engine import solve as solving
+from treelp.engine.registry import MODEL
 from treelp.formats.saving import json_text, save, save_table
 from treelp.views import plotting
 from treelp.views.progress import progress_line
@@ -31,15 +32,20 @@ def solve(
     arithmetic: Annotated[
         str, typer.Option(metavar="NAME", help="exact, or float without a proof.")
     ] = "exact",
-    output: Annotated[Path | None, typer.Option("-o", "--output", help="Save as .json or .csv.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Save as .json or .csv, or the proof as .vipr.")
+    ] = None,
     plot: Plot = None,
     positions: PositionsFile = None,
     explain: Explain = False,
+    certify: Annotated[bool, typer.Option("--certify", help="Keep the search's proof, for verify.")] = False,
     as_json: Json = False,
 ) -> None:
     """Solve a problem by its best method, and print the solution."""
     if output:
-        request.require_output(output, (".json", ".csv"))
+        request.require_output(output, (".json", ".csv", ".vipr"))
+    if as_vipr := output is not None and output.suffix.lower() == ".vipr":
+        certify, method = True, method or (None if request.entry.name == MODEL else solving.ILP)
     require_outputs(request, positions, plot, None)
     loaded = request.load()
     places = positions_for(request, loaded.problem, positions) if plot else None
@@ -53,12 +59,13 @@ def solve(
                 time_limit=time_limit,
                 arithmetic=arithmetic,
                 explain=explain,
+                certify=certify,
                 progress=progress,
                 **request.method_options,
             )
         )
     try:  # saving comes first, so that a closed pipe loses nothing, and a failed save still prints
-        if output and output.suffix.lower() == ".json":
+        if output and (as_vipr or output.suffix.lower() == ".json"):
             save(result, output)
         elif output and result.solution is not None:
             save_table(tables_of(result)[0], output)

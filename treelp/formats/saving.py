@@ -16,14 +16,29 @@ from treelp.core.points import point_text
 from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.engine.entry import Table
+from treelp.engine.illustrating import instance_of
+from treelp.engine.proof_checker import is_search_proof, point_in, stated_model
+from treelp.formats.polyhedra.vipr import vipr_text
 from treelp.formats.stored import instance_json
 
 
 def save(item: Problem | Result | Report, path: str | PathLike[str]) -> None:
-    """Save an instance, a result or a check as JSON, whole or not at all."""
+    """Save an instance, a result or a check as JSON, whole or not at all; or a result's proof as `.vipr`."""
+    if Path(path).suffix.lower() == ".vipr":
+        return write_text(Path(path), _proof_in(item))
     if not isinstance(item, Problem | Result | Report):
         raise InputError(f"expected an instance, a result or a check to save, not {type(item).__name__}")
-    save_json(instance_json(item) if isinstance(item, Problem) else item.to_json(), Path(path))
+    return save_json(instance_json(item) if isinstance(item, Problem) else item.to_json(), Path(path))
+
+
+def _proof_in(item: Any) -> str:
+    if not isinstance(item, Result) or item.certificate is None or not is_search_proof(item.certificate):
+        raise InputError(
+            "there is no proof of a search to write; solve by the method ilp with --certify, to the end"
+        )
+    model = stated_model(instance_of(item), item.certificate)
+    point = point_in(model, item.certificate) if "point" in item.certificate else None
+    return vipr_text(model, point, item.certificate["tree"])
 
 
 def save_json(stored: dict[str, Any], path: Path) -> None:

@@ -9,18 +9,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from treelp.core.errors import LimitError, VerificationError
+from treelp.core.errors import InputError, LimitError, VerificationError
 from treelp.core.files import require_writable, write_text
 from treelp.core.polyhedra import Inequalities
 from treelp.core.settings import Deadline, Settings, deadline_in
+from treelp.engine.certifying import first_solution, prover_for
 from treelp.formats.polyhedra.files import INEQUALITY_WRITERS, write_polyhedron
+from treelp.formats.polyhedra.vipr import vipr_text
 from treelp.lab.polyhedra.answers import Hull, Vertices
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
-from treelp.lab.polyhedra.proofs import proof_text
 from treelp.lab.polyhedra.subject import inequalities_of, model_of, subject_of
 from treelp.linear.exact_vertex import solve_exactly
+from treelp.linear.model import LinearModel
+from treelp.linear.variables import Variables
+from treelp.search.lazy import LazyModel, LazySearch
+from treelp.search.nodes import Trail
 
 MODEL_SUFFIXES = (*INEQUALITY_WRITERS, ".vipr")
+MOST_NONZEROS = 1_000_000
 
 
 def write(
@@ -45,9 +51,21 @@ def write(
     require_writable(path, MODEL_SUFFIXES)
     if path.suffix.lower() != ".vipr":
         return write_polyhedron(inequalities_of(subject.model), path, point_in)
-    text = proof_text(subject.model, deadline)
-    write_text(path, text)
-    return None
+    return write_text(path, _proof_text(subject.model, Settings(deadline)))
+
+
+def _proof_text(model: LinearModel, settings: Settings) -> str:
+    if model.nonzero_count > MOST_NONZEROS:
+        raise LimitError(
+            f"the model has {model.nonzero_count:,} nonzeros, and proofs stop at {MOST_NONZEROS:,}; "
+            "`solve -o` saves a certificate that `verify` checks"
+        )
+    if model.relax().solve_with(settings).status == "unbounded":
+        raise InputError("the model is unbounded, which VIPR cannot state; bound its variables")
+    parts = LazySearch(LazyModel(Variables(model)))
+    prover = prover_for(parts, settings)
+    tree, _ = prover.tree(Trail(), first_solution(parts, settings), trusted=False)
+    return vipr_text(model, prover.best.solution if prover.best else None, tree)
 
 
 def _point_in(deadline: Deadline, system: Inequalities) -> Sequence[Fraction] | None:
