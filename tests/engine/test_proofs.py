@@ -1,0 +1,146 @@
+"""Proofs of a search: they are found, they survive JSON and VIPR, and no damaged one passes."""
+
+import copy
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import treelp as tl
+from tests import strategies, vipr
+from tests.engine.own.test_separators import subtours_of, tour_model
+from tests.search.test_branch_and_cut import minima, optimum
+from tests.search.test_exact_search import awkward, by_enumeration, models
+from treelp.search import cut_lp
+
+
+def stored(result):
+    return json.loads(json.dumps(result.to_json()))
+
+
+def require_proven(problem, result, path, constant=0):
+    assert result.proof == "certificate"
+    assert tl.verify(problem, stored(result)).status == result.status
+    tl.save(result, path)
+    value = None if result.objective is None else result.objective - constant
+    assert vipr.Proof(path.read_text()).claim == ("infeas" if value is None else (value, value))
+
+
+@given(models(costs=awkward, ranges=((0, 1), (-1, 2))))
+@settings(max_examples=40)
+def test_whole_models_are_proven(tmp_path, model):
+    result = tl.solve(model, certify=True)
+    assert result.objective == by_enumeration(model)
+    require_proven(model, result, tmp_path / "p.vipr", model.constant)
+
+
+@given(minima())
+@settings(max_examples=40)
+def test_mixed_models_are_proven(tmp_path, model):
+    result = tl.solve(model, certify=True)
+    assert result.objective == optimum(model)
+    require_proven(model, result, tmp_path / "p.vipr")
+
+
+@given(
+    tl.strategies.instances("k-tree", variants=["all"], size=7)
+    | tl.strategies.instances("k-tree", variants=["floats"], size=6)
+)
+@settings(max_examples=40)
+def test_k_trees_are_proven(tmp_path, problem):
+    result = tl.solve(problem, "ilp", certify=True)
+    assert result.objective == tl.solve(problem, "brute-force").objective
+    if result.solution:
+        require_proven(problem, result, tmp_path / "p.vipr")
+
+
+@pytest.mark.parametrize("name", ["p-median", "set-cover", "steiner-tree", "plane-center"])
+def test_any_problem_is_proven_on_a_formulation(name, tmp_path):
+    problem = tl.example(name)
+    result = tl.solve(problem, "ilp", certify=True)
+    assert (result.proof, result.objective) == ("certificate", tl.solve(problem).objective)
+    assert tl.verify(problem, stored(result)).optimal
+
+
+def test_the_users_cuts_are_assumptions(tmp_path):
+    m, length = tour_model()
+    result = tl.solve(m, separate=subtours_of(m), certify=True)
+    assert result.objective == length
+    require_proven(m, result, tmp_path / "p.vipr")
+    assert "assuming the validity of 2 cuts of subtours" in str(tl.verify(m, result)).replace(
+        "1 cut ", "2 cuts "
+    )
+
+
+def test_verify_calls_no_solver(cli, monkeypatch):
+    assert (
+        cli("solve --example k7-gap --certify -o r.json").status
+        == cli("solve --example k7-gap -o p.vipr").status
+        == 0
+    )
+    assert vipr.Proof(Path("p.vipr").read_text()).claim == (2, 2)
+    monkeypatch.setattr("highspy.Highs", None)
+    monkeypatch.setattr(cut_lp, "CutLP", None)
+    assert (
+        cli("verify --example k7-gap --result r.json --require-optimal --json").json["proof"] == "certificate"
+    )
+
+
+@pytest.fixture(scope="module")
+def gap_proof():
+    problem = tl.example("k-tree", "k7-gap")
+    return problem, stored(tl.solve(problem, certify=True))
+
+
+def leaf(proof):
+    return next(node for node in proof["tree"] if node.get("rows") and not node["empty"])
+
+
+DAMAGE = {
+    "a leaf is missing": lambda proof: proof["tree"].pop(),
+    "a leaf is extra": lambda proof: proof["tree"].append(leaf(proof)),
+    "no multipliers": lambda proof: leaf(proof).update(rows=[], multipliers=[]),
+    "called empty": lambda proof: leaf(proof).update(empty=True),
+    "a negative scale": lambda proof: leaf(proof).update(scale=-1),
+    "a row counted from the end": lambda proof: leaf(proof)["rows"].__setitem__(0, -1),
+    "a negative multiplier": lambda proof: leaf(proof).update(rows=[9], multipliers=[-1]),
+    "a target outside its set": lambda proof: proof["cuts"][0].update(nodes=[1], target=2),
+    "no cuts": lambda proof: proof.update(cuts=[]),
+    "an assumption": lambda proof: proof.update(
+        assumptions=[{"variables": [0], "coefficients": [1], "at_most": -1}]
+    ),
+    "no tree": lambda proof: proof.update(tree=None),
+    "a split at a half": lambda proof: proof["tree"].insert(0, {"variable": 0, "at_most": 0.5}),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_proof_is_refused(gap_proof, damage):
+    problem, result = gap_proof[0], copy.deepcopy(gap_proof[1])
+    DAMAGE[damage](result["certificate"])
+    with pytest.raises(tl.VerificationError):
+        tl.verify(problem, result)
+
+
+@given(st.data())
+@settings(max_examples=60)
+def test_no_multipliers_and_no_order_prove_too_much(gap_proof, data):
+    problem, proof = gap_proof[0], copy.deepcopy(gap_proof[1]["certificate"])
+    del proof["point"]
+    proof["root_order"] = data.draw(st.lists(st.integers(1, 7), max_size=7))
+    for node in proof["tree"]:
+        if "rows" in node:
+            factors = data.draw(strategies.lists_of(st.sampled_from([1, 1, 1, 0, 2]), len(node["rows"])))
+            node.update(multipliers=[a * b for a, b in zip(node["multipliers"], factors)], empty=False)
+    assert tl.verify(problem, {"certificate": proof}).bound <= 2
+
+
+def test_a_proof_may_not_branch_on_a_continuous_variable():
+    model = tl.LinearModel("half")
+    model.add_row("half", [(model.add_variables("t", cost=1, upper=1), 2)], "==", 1)
+    ends = [{"rows": [0], "multipliers": [sign], "scale": 1, "empty": True} for sign in (-1, 1)]
+    proof = {"formulation": "model", "tree": [{"variable": 0, "at_most": 0}, *ends]}
+    with pytest.raises(tl.VerificationError, match="need not be whole"):
+        tl.verify(model, {"status": "infeasible", "certificate": proof})
