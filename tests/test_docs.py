@@ -7,6 +7,7 @@ commands of its page. The lines under a command must appear in its output, times
 import doctest
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,8 @@ def steady(text):
 def test_page(page, cli):
     text = page.read_text(encoding="utf-8")
     names = {}
+    for example in (ROOT / "examples" / "own_problem").glob("*.*"):
+        shutil.copy(example, example.name)
     for kind, name, body in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.M | re.S):
         if name:
             Path(name).write_text(body, encoding="utf-8")
