@@ -74,7 +74,7 @@ CASES: dict[str, tuple[int, Callable[[Draw, int], tl.Problem]]] = {
     "p-center, clients anywhere": (50_000, lambda d, n: tl.PCenter(d.tree(n), 10, clients="anywhere")),
     "p-center, budget": (500, lambda d, n: tl.PCenter(d.tree(n), budget=200, weight=d(n), cost=d(n))),
     "center-cover, equal costs": (50_000, lambda d, n: tl.CenterCover(d.tree(n), radius=d(n, 3))),
-    "center-cover": (20_000, lambda d, n: tl.CenterCover(d.tree(n), radius=d(n), cost=d(n))),
+    "center-cover": (2000, lambda d, n: tl.CenterCover(d.tree(n), radius=d(n), cost=d(n))),
     "round-trip-cover": (50_000, lambda d, n: tl.RoundTripCover(d.tree(n), d.jobs(n), limit=2500 + d(n))),
     "round-trip-center": (50_000, lambda d, n: tl.RoundTripCenter(d.tree(n), d.jobs(n), 10, weight=d(n))),
     "the same, short jobs": (
