@@ -18,7 +18,7 @@ from treelp import polytope
 from treelp.core.expressions import parse_relation, relation_text
 from treelp.core.polyhedra import Generators, Inequalities, negated, primitive, product
 from treelp.formats.polyhedra import cdd, porta
-from treelp.formats.polyhedra.files import polyhedron_in, read_polyhedron
+from treelp.formats.polyhedra.files import polyhedron_in
 from treelp.formats.text import TextFile
 from treelp.lab.polyhedra.names import Names
 
@@ -133,7 +133,9 @@ def test_other_programs_agree(tmp_path, program, convert, problem):
         pytest.skip(f"{program} is not installed")
     ours = polytope.vertices(problem)
     polytope.write(problem, tmp_path / "rows.ine")
-    assert set(read_polyhedron(convert(tmp_path / "rows.ine")).points) == set(ours._description.points)
+    assert set(polyhedron_in(TextFile.read(convert(tmp_path / "rows.ine"))).points) == set(
+        ours._description.points
+    )
     polytope.write(ours, tmp_path / "points.ext")
     theirs = polytope.vertices(convert(tmp_path / "points.ext"))
     assert (theirs.facet_count, theirs._description.points) == (ours.facet_count, ours._description.points)
@@ -194,7 +196,7 @@ def test_porta_gets_a_valid_point(cli):
     assert cli("export --example triangle -o t.ieq").status == 0
     point = [1, *map(Fraction, Path("t.ieq").read_text().split("VALID\n")[1].split("\n")[0].split())]
     assert len(point) == 4
-    assert all(product(row, point) >= 0 for row in read_polyhedron("t.ieq").rows)
+    assert all(product(row, point) >= 0 for row in polyhedron_in(TextFile.read("t.ieq")).rows)
 
 
 def test_an_empty_polyhedron_has_no_valid_point(tmp_path, caplog):

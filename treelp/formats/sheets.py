@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 from xml.parsers.expat import ExpatError
 
+from treelp.core.decoding import tidied
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.frames import frame_columns, whole_if_possible
-from treelp.formats.decoding import tidied
 from treelp.formats.workbook_limits import require_within_limits
 
 Cells = list[list[str]]

@@ -12,11 +12,11 @@ from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any
 
+from treelp.core.decoding import decoded
 from treelp.core.errors import InputError, listing
 from treelp.core.frames import is_frame
 from treelp.core.graph import Graph
 from treelp.core.limits import LARGEST_FILE
-from treelp.formats.decoding import decoded
 from treelp.formats.reading import Reading
 from treelp.formats.sheets import Cells, frame_cells, is_workbook, read_sheets
 

@@ -8,9 +8,9 @@ import re
 import zipfile
 from xml.parsers import expat
 
+from treelp.core.decoding import log
 from treelp.core.errors import InputError
 from treelp.core.limits import LARGEST_FILE, MOST_SHEET_CELLS
-from treelp.formats.decoding import log
 
 _ADDRESS = re.compile(r"([A-Za-z]{1,9})([0-9]{1,18})")
 

@@ -18,10 +18,10 @@ from treelp.linear.container import LARGEST_COST, Model
 from treelp.linear.exact_vertex import exact_point
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
-from treelp.search.cut_loop import CutModel
+from treelp.linear.variables import Variables
+from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.exact_search import search_exactly
-from treelp.search.rows import Rows
+from treelp.search.lazy import LazyModel, LazySearch
 
 # HiGHS takes 1e-6 for a whole 0. Beside a coefficient this many times larger, a value can vanish.
 RESOLVED_SPREAD = 10**6
@@ -53,7 +53,7 @@ def settled(answer: ModelSolution, settings: Settings, seconds: float) -> ModelS
         with suppress(LimitError):
             found = search_exactly(model, simplex.Allowance(EXACT_CELLS), start)
             return ModelSolution.of_exact(model, found.status, found.point, answer.nodes)
-    if not _is_binary(model):
+    if not _is_whole(model):
         return None
     patience = settings.deadline.at_most(max(LEAST_SECONDS, 3 * seconds))
     return _on_safe_bounds(answer, start, Settings(patience))
@@ -61,21 +61,20 @@ def settled(answer: ModelSolution, settings: Settings, seconds: float) -> ModelS
 
 def _feasible_point(answer: ModelSolution) -> list[Fraction] | None:
     small = answer.model.row_count * answer.model.variable_count <= LARGEST_TABLEAU
-    if answer.point is not None and (small or _is_binary(answer.model)):
+    if answer.point is not None and (small or _is_whole(answer.model)):
         with suppress(VerificationError, LimitError):
             point = exact_point(answer)
             return None if answer.model.violation_at(Numbers.of(point)) else point
     return None
 
 
-def _is_binary(model: Model) -> bool:
-    """And with the short, whole rows that branch-and-cut takes."""
+def _is_whole(model: Model) -> bool:
+    """Bounded integers and short, whole rows: on those, branch-and-cut is exact at any costs."""
     limits = [limit for block in model.variables.values() for limit in (block.lower, block.upper)]
     sides = [side for block in model.rows.values() for side in (block.coefficients, block.right_side)]
     return (
         all(block.integer for block in model.variables.values())
         and all(each.scale == 1 and not each.infinite.any() for each in (*limits, *sides))
-        and all(np.isin(each.scaled, (0, 1)).all() for each in limits)
         and _has_short_rows(model)
     )
 
@@ -83,18 +82,16 @@ def _is_binary(model: Model) -> bool:
 def _on_safe_bounds(
     answer: ModelSolution, start: list[Fraction] | None, settings: Settings
 ) -> ModelSolution | None:
-    model, width = answer.model, answer.model.variable_count
-    costs = -model.costs() if model.maximize else model.costs()
-    minimum = model.with_objective(costs, maximize=False)
-    problem = CutModel(minimum, lambda *_: Rows.of([], [], width), [np.arange(width)])
-    best = None if start is None else Incumbent(costs.dot(Numbers.of(start)), start)
+    parts = LazySearch(LazyModel(Variables(answer.model)))
+    best = None if start is None else parts.accepted(np.array(start, float))
     with recording(False):
-        search = BranchAndCut(problem, settings, lambda point: list(Numbers(point > 0.5)), best)
-        search.run()
+        (search := BranchAndCut(parts.cut_model(), settings, parts.accepted, best)).run()
     if not search.finished:
         return None
-    point = search.best.solution if search.best else None
-    return ModelSolution.of_exact(model, "optimal" if search.best else "infeasible", point, answer.nodes)
+    point = list(search.best.solution) if search.best else None
+    return ModelSolution.of_exact(
+        answer.model, "optimal" if search.best else "infeasible", point, answer.nodes
+    )
 
 
 def true_bound(model: LinearModel, settings: Settings) -> Fraction | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from os import PathLike
 from pathlib import Path
 
 from treelp.core.files import require_writable, write_text
@@ -12,10 +11,6 @@ from treelp.formats.text import TextFile
 
 INEQUALITY_WRITERS = {".ine": cdd.ine_text, ".ieq": porta.ieq_text}
 GENERATOR_WRITERS = {".ext": cdd.ext_text, ".poi": porta.poi_text}
-
-
-def read_polyhedron(path: str | PathLike[str]) -> Inequalities | Generators:
-    return polyhedron_in(TextFile.read(path))
 
 
 def polyhedron_in(file: TextFile) -> Inequalities | Generators:

@@ -1,6 +1,5 @@
 """What the readers of LP and MPS files share: the text, its legend, its numbers and its faults."""
 
-import codecs
 import gzip
 import json
 import logging
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from treelp.core.decoding import marked_encoding
 from treelp.core.errors import InputError
 from treelp.core.exact import exact, number_text
 from treelp.core.labels import as_label
@@ -30,9 +30,6 @@ NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+"
 # Other programs write this for "no limit".
 _CONVENTIONAL_INFINITY = 1e30
 _LEGEND_LINE = re.compile(rf"\n[\\*] {LEGEND_MARK} (variable|row|number) (\S+) is (.*)")
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"} | dict.fromkeys(
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"
-)
 
 
 class Source:
@@ -121,11 +118,8 @@ class Source:
                 values[at] = number
 
     def _decoded(self, content: bytes) -> str:
-        encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
-        if encoding == "utf-8" and len(content) > 1 and (content[0] == 0) != (content[1] == 0):
-            encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
         try:
-            text = content.decode(encoding)
+            text = content.decode(marked_encoding(content) or "utf-8")
         except UnicodeDecodeError:
             text = content.decode("latin-1")  # which keeps all names apart
             self.warn("encoding", "this is not UTF-8, so it is read as Latin-1; save it as UTF-8")

@@ -23,7 +23,7 @@ _XML_DECLARATION = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
 
 def decoded(name: str, content: bytes, code_page: str | None) -> str:
     """Text whose every line break is "\\n". `code_page` counts only where the file is not Unicode."""
-    encoding = _marked_encoding(content)
+    encoding = marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
@@ -47,7 +47,7 @@ def _not_text(name: str) -> InputError:
     return InputError(f"{name} is not a text file; save it as CSV or .xlsx")
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
     marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     if marked is None and len(content) > 3 and (content[0] == 0) != (content[1] == 0):
         return "utf-16-be" if content[0] == 0 else "utf-16-le"
