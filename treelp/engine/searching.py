@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -44,12 +45,21 @@ def _outcome_so_far(
     solution, value = (labelled(best.solution), best.value) if best else (None, None)
     if not finished:
         bound = max((each for each in (bound, first_bound()) if each is not None), default=None)
+    if bound is not None and bound != value:
+        bound = _shortened(bound)
     if best and bound == value:
         return Outcome(solution, value, proof="solver", details=details)
     notes: tuple[str, ...] = ("HiGHS failed on an LP; try rescaling the data",) if search.lp_failed else ()
     notes += ("the best solutions are too close to tell apart; round the data",) * finished
     stopped = Outcome.stopped_at(solution, bound)
     return replace(stopped, objective=value, stopped=not finished, notes=notes, details=details)
+
+
+def _shortened(bound: Fraction) -> Fraction:
+    """A bound from floats has dozens of digits. Rounding it down keeps it true."""
+    if bound.denominator % 2**24:
+        return bound
+    return Fraction(Context(15, ROUND_FLOOR).divide(bound.numerator, bound.denominator))
 
 
 def relaxation(problem: CutModel, settings: Settings) -> Relaxation:

@@ -43,6 +43,10 @@ class LazyModel:
     def model(self) -> Any:
         return self.variables.model
 
+    @property
+    def is_guided(self) -> bool:
+        return bool(self.separators or self.heuristic or self.start is not None)
+
 
 @dataclass
 class LazySearch:

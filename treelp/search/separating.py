@@ -101,11 +101,13 @@ class Separation:
         """As `<=`, in small whole numbers where it has them."""
         found = inequality_of(row)
         columns = [self._variables.column(variable) for variable in found.variables]
+        coefficients = numbers_meant(
+            found.coefficients, lambda at: f"the coefficient of {self._name(columns[at])}"
+        )
         for sign, side in ((1, found.upper), (-1, found.lower)):
             if side is not None and side != sign * np.inf:
                 limit = meant(side, "the limit") - meant(found.constant)
-                given = [*found.coefficients, int(limit) if limit.denominator == 1 else limit]
-                numbers = numbers_meant(given, lambda at: f"the coefficient of {self._name(columns[at])}")
+                numbers = Numbers.join([coefficients, Numbers([limit.numerator], limit.denominator)])
                 small = numbers.largest < (2**40 if numbers.scale == 1 else LARGEST_SCALED)
                 values = sign * (numbers.scaled.astype(np.int64) if small else numbers.floats())
                 yield columns, values[:-1], values[-1]

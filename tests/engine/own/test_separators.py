@@ -108,6 +108,14 @@ def test_general_integers_and_a_free_variable_in_pulp():
     assert (result.solution, result.objective) == ({"t": 4, "x": 2}, Fraction("6.2"))
 
 
+def test_a_cut_with_decimals_is_read_exactly():
+    model = tl.LinearModel("decimals", maximize=True)
+    model.add_variables("x", cost=1, upper=9, integer=True)
+    model.add_variables("t", cost=1, upper=1)
+    result = tl.solve(model, separate=lambda _: [({"x": 0.1, "t": 1 / 3}, "<=", 0.35)])
+    assert result.solution == {"x": 3, "t": Fraction(3, 20)}
+
+
 def test_a_plain_mip_goes_to_highs(monkeypatch):
     monkeypatch.setattr(lazy, "PLAIN_NODES", 3)
     random, model = Random(1), tl.LinearModel("knapsack", maximize=True)

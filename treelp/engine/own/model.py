@@ -95,11 +95,6 @@ def as_problem(given: Any, options: dict[str, Any] | None = None) -> Problem:
     return ModelProblem.of(lazy, own)
 
 
-def _is_guided(problem: ModelProblem) -> bool:
-    lazy = problem._lazy
-    return bool(lazy.separators or lazy.heuristic or lazy.start is not None)
-
-
 def _branch_and_cut(problem: ModelProblem, settings: Settings) -> Outcome:
     lazy = problem._lazy
     search = (
@@ -113,7 +108,7 @@ def _branch_and_cut(problem: ModelProblem, settings: Settings) -> Outcome:
 def _ilp(problem: ModelProblem, settings: Settings) -> Outcome:
     """Asked for by name, HiGHS solves one MIP after another. A check takes the faster search."""
     assert _AS_GIVEN.solve
-    if _is_guided(problem) and not settings.in_check:
+    if problem._lazy.is_guided and not settings.in_check:
         if problem._lazy.heuristic:
             raise InputError("the method ilp shows a heuristic no point; leave the method out")
         return model_methods.by_mips(problem._lazy, settings)
@@ -148,7 +143,7 @@ ModelProblem._entry = ENTRY = Entry(
             "branch-and-cut",
             "treelp's own search on HiGHS's LPs, with safe bounds; the default with separators",
             _branch_and_cut,
-            automatic=_is_guided,
+            automatic=lambda problem: problem._lazy.is_guided,
             in_check=None,
             side="solver",
         ),

@@ -32,7 +32,7 @@ def by_branch_and_cut(lazy: LazyModel, settings: Settings) -> Outcome:
         return by_exact_search(lazy, settings)
     parts = LazySearch(lazy)
     search, turned = parts.branch_and_cut(settings), partial(_in_users_terms, parts)
-    may_give_way = bool(lazy.separators)
+    may_give_way = lazy.is_guided
     until = partial(is_plain, search) if may_give_way else lambda: False
     outcome = outcome_of(search, settings.keeping(turned), lazy.variables.solution, until=until)
     if search.unbounded:
