@@ -29,10 +29,18 @@ def is_reference(name: Any) -> bool:
 
 def load_function(name: str, kind: str = "function") -> Any:
     """From `file.py:function`. The file runs once, and again after an edit."""
+    file, attribute = split_reference(name, kind)
+    return attribute_of(_module_in(file), file, attribute, kind)
+
+
+def split_reference(name: str, kind: str = "function") -> tuple[str, str]:
     file, _, attribute = name.rpartition(":")
     if not file or not attribute.isidentifier():
         raise InputError(f"expected file.py:{kind}, not {name!r}")
-    module = _module_in(file)
+    return file, attribute
+
+
+def attribute_of(module: ModuleType, file: str, attribute: str, kind: str = "name") -> Any:
     if (found := getattr(module, attribute, None)) is None:
         own = [
             key
@@ -62,31 +70,45 @@ def _module_in(file: str) -> ModuleType:
     specification = importlib.util.spec_from_file_location(f"treelp_user_{path.stem}", path)
     if not path.is_file() or specification is None:
         raise InputError(f"cannot import {file}: expected a .py file that exists; check the path")
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot import {file}: {error.strerror}; check its permissions") from None
+    content = source_of(path, file)
     if path not in _modules or _modules[path][0] != content:
         sys.modules[specification.name] = module = importlib.util.module_from_spec(specification)
         sys.path.insert(0, str(path.parent))  # as if it were run, so that it finds its neighbours
-        try:
-            with redirect_stdout(sys.stderr):  # from the source, as a cached file can miss a quick edit
-                exec(compile(content, path, "exec", dont_inherit=True), vars(module))
-        except (Exception, SystemExit) as error:
-            raise InputError(
-                f"cannot import {file}: {described(error)}; mend it so that Python runs it"
-            ) from None
+        with importing(file):  # from the source, as a cached file can miss a quick edit
+            exec(compile(content, path, "exec", dont_inherit=True), vars(module))
         _modules[path] = content, module
     return _modules[path][1]
 
 
+def source_of(path: Path, file: str) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot import {file}: {error.strerror}; check its permissions") from None
+
+
+@contextmanager
+def importing(file: str) -> Iterator[None]:
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except (Exception, SystemExit) as error:
+        raise UserCodeError(
+            f"cannot import {file}: {described(error)}; mend it so that Python runs it"
+        ) from None
+
+
+def is_library(file: str) -> bool:
+    """Whether the file belongs to Python, to treelp or to an installed package."""
+    libraries = (sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+    return file.startswith(
+        ("<frozen", *(each + os.sep for each in (str(Path(__file__).parents[1]), *libraries)))
+    )
+
+
 def described(error: BaseException) -> str:
     """With the last line that was reached outside treelp and other libraries."""
-    libraries = (sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
-    foreign = ("<frozen", *(folder + os.sep for folder in (str(Path(__file__).parents[1]), *libraries)))
-    own = [
-        each for each in traceback.extract_tb(error.__traceback__) if not each.filename.startswith(foreign)
-    ]
+    own = [each for each in traceback.extract_tb(error.__traceback__) if not is_library(each.filename)]
     place = place_text(own[-1].filename, own[-1].lineno) if own else ""
     return f"{type(error).__name__}: {error}{place}"
 

@@ -126,13 +126,22 @@ def define(
     judge = None if evaluate is None else function_in(evaluate, "evaluate")
     entry = Entry(kind, Checker(partial(_evaluated, judge)), summary="a problem of your own", tables=_tables)
     if generate is not None:
-        make = partial(_generated, kind, function_in(generate, "generate"))
+        make = partial(_generated, kind, generate := function_in(generate, "generate"))
         entry = replace(
             entry, generate=partial(_seeded, make), recipe=Recipe(partial(_chosen, make), own=True)
         )
     kind._entry = extended(entry, additions)
+    kind._arguments = dict(
+        additions._asdict(), name=name, maximize=maximize, generate=generate, evaluate=judge
+    )
     registry.adopt(kind._entry)
     return kind
+
+
+def arguments_of(definition: Any) -> dict[str, Any]:
+    """Those with which `define` makes the problem again, as in another process. Empty for anything else."""
+    is_defined = isinstance(definition, type) and issubclass(definition, Defined)
+    return getattr(definition, "_arguments", {}) if is_defined else {}
 
 
 def _generated(kind: type[Defined], generate: Generate, random: Random, size: int) -> Defined:
