@@ -110,7 +110,10 @@ class Bars:
 
 @dataclass(frozen=True)
 class Curves:
-    """Step functions. Each holds its value to the right of a point, or with `leftwards` to the left."""
+    """Step functions. Each holds its value to the right of a point, or with `leftwards` to the left.
+
+    With `straight`, the points are measurements, and straight lines join them.
+    """
 
     title: str
     across: str
@@ -118,6 +121,10 @@ class Curves:
     curves: Mapping[str, Sequence[tuple[Any, Any]]]
     marks: Sequence[Marks] = ()
     leftwards: bool = False
+    straight: bool = False
+    logarithmic: Literal["", "across", "up", "both"] = ""
+    labels: Sequence[Hashable] = ()  # of the places 0, 1, ... across
+    note: str = ""
 
 
 Scene = Network | Grid | Plane | Matrix | Bars | Curves

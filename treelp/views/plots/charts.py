@@ -5,19 +5,23 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from treelp.engine.scenes import Bars, Curves, Marks, Plane
 from treelp.linear.solution import is_fractional
 from treelp.views.plots.canvas import (
     BLUE,
     FONT,
+    GREEN,
     GREY,
     INK,
     MOST_DETAILED,
     ORANGE,
     PALE,
+    PINK,
     POINTER,
+    RED,
+    SKY,
     Canvas,
     floats,
     label_text,
@@ -127,7 +131,8 @@ def _bars(canvas: Canvas, name: str, corners: np.ndarray, fill: tuple[Any, str])
 
 def draw_curves(canvas: Canvas, scene: Curves) -> None:
     _numbered(canvas, scene.across, scene.up)
-    styles = cycle([(BLUE, "-", "o"), (ORANGE, "--", "s"), (INK, ":", "^")])
+    colours = cycle([BLUE, ORANGE, INK, GREEN, PINK, SKY, RED])
+    styles = zip(colours, cycle(["-", "--", ":", "-."]), cycle("os^Dv"))
     for (name, points), (colour, dashes, marker) in zip(scene.curves.items(), styles):
         if points:
             style: dict[str, Any] = {
@@ -137,9 +142,29 @@ def draw_curves(canvas: Canvas, scene: Curves) -> None:
                 "ms": 4,
             }
             across, up = floats(points).T
-            canvas.axes.step(across, up, where="pre" if scene.leftwards else "post", **style)
+            steps = "default" if scene.straight else "steps-pre" if scene.leftwards else "steps-post"
+            canvas.axes.plot(across, up, drawstyle=steps, **style)
             canvas.key(name, **style)
             if (across == across.round()).all():
                 canvas.axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     for marks in scene.marks:
         canvas.marks(marks.meaning, marks.kind, floats(marks.places))
+    _scale(canvas, scene)
+    canvas.notes += filter(None, [scene.note])
+
+
+def _scale(canvas: Canvas, scene: Curves) -> None:
+    axes = canvas.axes
+    if scene.labels:
+        canvas.ticks(axes.xaxis, scene.labels, f"{scene.across}s", 4)
+    for name, axis, set_scale in (
+        ("across", axes.xaxis, axes.set_xscale),
+        ("up", axes.yaxis, axes.set_yscale),
+    ):
+        if scene.logarithmic in (name, "both"):
+            set_scale("log")
+            low, high = axis.get_view_interval()
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+            # The usual labels are mathematics, which is switched off.
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_minor_formatter(NullFormatter())
