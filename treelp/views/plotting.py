@@ -12,6 +12,7 @@ from treelp.core.files import replacing, require_writable
 from treelp.engine.illustrating import sheet_of
 from treelp.engine.scenes import Sheet
 from treelp.formats.text import TextFile
+from treelp.lab.sweeps.summary import Summary
 from treelp.views.positions import read_positions
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ Positions = Mapping[Any, Any] | None
 def plot(
     item: Any, path: str | PathLike[str] | None = None, *, positions: Positions | str | PathLike[str] = None
 ) -> "Picture":
-    """Draw an instance, a result, a check or a classification, and return the matplotlib Figure.
+    """Draw an instance, a result, a check, a classification or a sweep; return the matplotlib Figure.
 
     A check shows the LP's point beside the integer optimum. With `explain=True`, a result or a check that
     ran a cut loop also shows its bounds by round.
@@ -53,11 +54,19 @@ def plot(
         raise InputError(
             f"expected the positions as a dict of (x, y) by node, not {type(positions).__name__}"
         )
-    figure = drawn(classified(item) if isinstance(item, Classification) else sheet_of(item), positions)
+    figure = drawn(_sheet(item), positions)
     if path is not None:
         with replacing(Path(path)) as draft:
             draft.write_bytes(figure.as_bytes(draft.suffix.lower()[1:]))
     return figure
+
+
+def _sheet(item: Any) -> Sheet:
+    if not isinstance(item, Summary):
+        return classified(item) if isinstance(item, Classification) else sheet_of(item)
+    if not item._panels:
+        raise InputError("there is nothing to draw, since no task of the sweep ran; see its complaints")
+    return Sheet("", item._panels)
 
 
 def drawn(sheet: Sheet, positions: Positions = None) -> "Picture":

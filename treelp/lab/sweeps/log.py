@@ -3,7 +3,7 @@
 import csv
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,7 +12,7 @@ from treelp.core.data import FORMAT_VERSION
 from treelp.core.errors import InputError
 from treelp.core.files import replacing, require_writable
 from treelp.formats.saving import inert
-from treelp.lab.sweeps.tasks import COLUMNS, Row
+from treelp.lab.sweeps.tasks import COLUMNS, IN_EVERY_LOG, Row
 
 _ROW_START = b'{"format_version"'
 
@@ -41,7 +41,7 @@ class Log:
         place = f"{self._path}, line {number}"
         if isinstance(row, dict) and row.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
             raise InputError(f"{place}: format_version {row['format_version']!r} is unknown; upgrade treelp")
-        if not isinstance(row, dict) or not row.keys() >= set(COLUMNS):
+        if not isinstance(row, dict) or not row.keys() >= set(IN_EVERY_LOG):
             raise InputError(f"{place}: this is no row of a sweep; remove the line, or name another log")
         return row
 
@@ -52,11 +52,12 @@ class Log:
         except OSError as error:
             raise InputError(f"cannot write {self._path}: {error.strerror}; make room, and resume") from None
 
-    def save_csv(self, path: Path) -> None:
+    def save_csv(self, path: Path, is_stale: Callable[[str], bool]) -> None:
         with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
             writer = csv.writer(stream, lineterminator="\n")
             writer.writerow(COLUMNS)
-            writer.writerows([_cell(row[column]) for column in COLUMNS] for row in self.rows())
+            rows = (row for row in self.rows() if not is_stale(row["task"]))
+            writer.writerows([_cell(row.get(column)) for column in COLUMNS] for row in rows)
 
 
 def _parsed(line: bytes) -> Any:

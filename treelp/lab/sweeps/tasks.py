@@ -1,29 +1,30 @@
-"""One task: making its instance, running it, and the row that says what happened."""
+"""One task: running it, and the row that says what happened."""
 
 import platform
+import sys
 import time
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
-from random import Random
 from typing import Any, NamedTuple
 
 from treelp.core.data import FORMAT_VERSION, json_ready
 from treelp.core.errors import InputError
-from treelp.core.generating.choices import Plan
+from treelp.core.exact import Rounded, close
 from treelp.core.problem import Problem
 from treelp.core.results import Result, way_name
 from treelp.core.settings import Deadline, Settings
+from treelp.core.user_code import UserCodeError
 from treelp.engine.check import MOST_NONZEROS, check
 from treelp.engine.formulate import choose_formulation, obstacle_to, solve_relaxation
-from treelp.engine.instances import generate
-from treelp.engine.registry import entry_named
+from treelp.engine.registry import entry_of
 from treelp.engine.solve import ILP, solve
-from treelp.formats.loading import changed, read
-from treelp.lab.cases import Cases
 from treelp.lab.polyhedra.answers import relative_gap
-from treelp.lab.sweeps.experiment import CHECK, DEFAULT, Task
+from treelp.lab.sweeps.inputs import Loaded, instance_of, method_options
+from treelp.lab.sweeps.naming import CHECK, DEFAULT
+from treelp.lab.sweeps.own import unpacked
+from treelp.lab.sweeps.plan import ASKED, Task
 from treelp.lab.workers import CrashedError, HungError, Worker
 from treelp.linear.highs_backend import keep_to_one_thread
 
@@ -32,7 +33,9 @@ OUTCOME_FIELDS = (
     *("status", "ran", "objective", "value", "bound", "proof", "maximize"),
     *("lp_bound", "lp_integral", "relative_gap", "agree", "seconds", "message"),
 )
-COLUMNS = ("format_version", "task", "instance", *Task._fields, *OUTCOME_FIELDS, "time_limit", "versions")
+IN_EVERY_LOG = ("format_version", "task", "instance", *ASKED, *OUTCOME_FIELDS, "time_limit", "versions")
+COLUMNS = (*IN_EVERY_LOG, "content", "rounded")
+PROVEN = ("optimal", "infeasible", "unbounded")
 # A search is told to stop this early, so that its best solution is logged before the task is killed.
 SEARCH_SHARE = 0.8
 
@@ -42,13 +45,12 @@ class Job(NamedTuple):
 
     task: Task
     time_limit: float
-    loaded: Problem | InputError | None = None
+    loaded: Loaded = None
 
     def row(self, **outcome: Any) -> Row:
         known = {"format_version": FORMAT_VERSION, "task": self.task.key, "instance": self.task.instance_key}
-        values = (
-            known | self.task._asdict() | outcome | {"time_limit": self.time_limit, "versions": _versions()}
-        )
+        further = {"time_limit": self.time_limit, "versions": _versions(), "content": self.task.content}
+        values = known | self.task._asdict() | outcome | further
         return json_ready({column: values.get(column) for column in COLUMNS})
 
 
@@ -59,40 +61,31 @@ def _versions() -> dict[str, str]:
     }
 
 
-def _split_options(task: Task) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Those of the instance, and those of its methods."""
-    steering = {option.name for option in entry_named(task.problem).method_options}
-    of_instance = {name: value for name, value in task.options.items() if name not in steering}
-    return of_instance, {name: task.options[name] for name in steering & task.options.keys()}
-
-
-def load_file(task: Task, folder: Path) -> Problem | InputError:
-    options = _split_options(task)[0]
-    for option in entry_named(task.problem).options:
-        if option.kind == "file" and option.name in options:
-            options[option.name] = folder / str(options[option.name])
-    try:
-        return read(task.problem, folder / str(task.file), **options)
-    except InputError as error:
-        return error
-
-
 def run_job(job: Job) -> Row:
     keep_to_one_thread()  # the other cores have workers of their own
-    started = time.perf_counter()
     try:
-        problem = _instance(job)
-        deadline = Deadline(SEARCH_SHARE * job.time_limit - (time.perf_counter() - started))
-        outcome = (_checked if job.task.method == CHECK else _solved)(problem, job.task, deadline)
+        with redirect_stdout(sys.stderr):  # what the user's code prints must not get into --json
+            outcome = _run(job)
+    except UserCodeError as error:
+        return job.row(status="crashed", message=str(error))
     except InputError as error:
         return job.row(status="refused", message=str(error))
     except Exception as error:
         return job.row(status="crashed", message=f"{type(error).__name__}: {error}")
     value, bound = outcome["objective"], outcome.get("lp_bound")
     if value is not None and bound is not None and outcome["status"] == "optimal":
-        outcome["relative_gap"] = float(relative_gap(bound, value))
+        outcome["relative_gap"] = 0.0 if close(bound, value) else float(relative_gap(bound, value))
     fits = value is not None and abs(value) < 10**300
-    return job.row(**outcome, value=float(value) if fits else None, maximize=problem.maximize)
+    return job.row(**outcome, value=float(value) if fits else None, rounded=isinstance(value, Rounded))
+
+
+def _run(job: Job) -> Row:
+    task, started = job.task, time.perf_counter()
+    with unpacked(task.kit, task.problem, task.options) as own:
+        problem = instance_of(task, job.loaded, own)
+        deadline = Deadline(SEARCH_SHARE * job.time_limit - (time.perf_counter() - started))
+        outcome = (_checked if task.method == CHECK else _solved)(problem, task, deadline)
+    return outcome | {"maximize": problem.maximize}
 
 
 def collect(worker: Worker, job: Job, patience: float) -> Row:
@@ -103,21 +96,6 @@ def collect(worker: Worker, job: Job, patience: float) -> Row:
         return job.row(status="timeout", seconds=job.time_limit)
     except CrashedError as error:
         return job.row(status="crashed", message=str(error))
-
-
-def _instance(job: Job) -> Problem:
-    task = job.task
-    if isinstance(job.loaded, InputError):
-        raise job.loaded
-    if job.loaded is not None:
-        return job.loaded
-    assert task.size
-    if task.generator == "small":
-        random = Random(f"{task.size} {task.seed}")
-        problem = Cases(task.problem, task.variants, task.size).make(Plan(task.size), random=random).problem
-    else:
-        problem = generate(task.problem, task.size, seed=task.seed or 0, shape=task.shape or "random")
-    return changed(entry_named(task.problem), problem, _split_options(task)[0])
 
 
 def _seconds(deadline: Deadline) -> float:
@@ -134,7 +112,7 @@ def _way(result: Result) -> str:
 
 
 def _solved(problem: Problem, task: Task, deadline: Deadline) -> Row:
-    method, options = None if task.method == DEFAULT else task.method, _split_options(task)[1]
+    method, options = None if task.method == DEFAULT else task.method, method_options(entry_of(problem), task)
     result = solve(problem, method, formulation=task.formulation, time_limit=_seconds(deadline), **options)
     if task.method != ILP or deadline.passed:
         return _outcome(result)
@@ -147,10 +125,9 @@ def _solved(problem: Problem, task: Task, deadline: Deadline) -> Row:
 
 def _checked(problem: Problem, task: Task, deadline: Deadline) -> Row:
     started = time.perf_counter()
-    report = check(
-        problem, time_limit=_seconds(deadline) / 2, **_split_options(task)[1]
-    )  # for the ILP, and the LP
-    proven = [run for run in report.runs if run.status in ("optimal", "infeasible")]
+    options = method_options(entry_of(problem), task)
+    report = check(problem, time_limit=_seconds(deadline) / 2, **options)  # for the ILP, and the LP
+    proven = [run for run in report.runs if run.status in PROVEN]
     best = next((run for run in (*proven, *report.runs) if run.objective == report.objective), None)
     outcome: Mapping[str, Any] = _outcome(best) if best else {"status": "unknown", "objective": None}
     return {
