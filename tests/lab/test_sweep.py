@@ -16,9 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import treelp as tl
-from treelp.lab.sweeps import tasks
+from treelp.lab.sweeps import inputs, tasks
 from treelp.lab.sweeps.experiment import _experiment
-from treelp.lab.sweeps.summary import Tally
+from treelp.lab.sweeps.tally import Tally
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these tests fork and send signals")
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "sweeps"
@@ -102,7 +102,7 @@ def test_a_hang_a_crash_and_an_error_each_become_a_row(experiment, monkeypatch, 
         [lambda: time.sleep(60), lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: 1 / 0, int][seed]()
         return tl.example(problem)
 
-    monkeypatch.setattr(tasks, "generate", generate)
+    monkeypatch.setattr(inputs, "generate", generate)
     run = cli(
         "sweep --workers 1 --json",
         experiment('problems = "set-cover"\nsizes = 1\nseeds = 4\ntime_limit = 2\nmethods = "default"'),
@@ -126,6 +126,9 @@ def test_a_hang_a_crash_and_an_error_each_become_a_row(experiment, monkeypatch, 
         ({"objective": "5.0000000000000000001"}, 0, 1),
         ({"status": "infeasible", "objective": None, "value": None}, 0, 1),
         ({"agree": False}, 0, 1),
+        ({"status": "unbounded", "objective": None, "value": None}, 0, 1),
+        ({"objective": "4.9999999999999", "value": 4.9999999999999, "rounded": True, "ran": ["other"]}, 1, 0),
+        ({"objective": "4.999", "value": 4.999, "rounded": True, "ran": ["other"]}, 0, 1),
     ],
 )
 def test_the_summary_finds_contradictions(other, agreed, disagreed):
@@ -196,6 +199,7 @@ VALUES = st.recursive(
     max_leaves=3,
 )
 KEYS = "problems files generator sizes shapes seeds variants options methods formulations run log time_limit"
+KEYS += " grid heuristics by"
 
 
 @given(st.dictionaries(st.sampled_from(KEYS.split()), VALUES, max_size=2))
