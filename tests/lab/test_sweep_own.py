@@ -143,9 +143,9 @@ CELL = """
 import treelp as tl
 LIMIT = {limit}
 def capped(value): return min(value, LIMIT)
-def count(rng, size): return [*range(size)]
+def count(rng, size): return largest([*range(size)]).data
 largest = tl.define("largest", maximize=True, generate=count, methods=[max])
-cap = dict(cap=lambda values: capped(max(values)))
+cap = dict(cap=lambda values: capped(tl.solve(largest(values)).objective))
 experiment = dict(problems=largest, sizes=range(9, 10), methods="max", heuristics=cap)
 """
 

@@ -1,6 +1,7 @@
 """The user's functions where they have no file to be known by, as in a notebook."""
 
 import dis
+import io
 import pickle
 import sys
 import uuid
@@ -14,7 +15,7 @@ from weakref import WeakValueDictionary
 
 from treelp.core.errors import InputError
 from treelp.core.user_code import blamed_on, is_library
-from treelp.engine.own.definition import arguments_of
+from treelp.engine.own.definition import arguments_of, define
 from treelp.lab.sweeps.contents import digest, digest_of_bytes
 
 # A forked worker finds them here, so they need not be picklable.
@@ -57,16 +58,28 @@ def _packed(value: Any, name: str, modules: set[str]) -> bytes:
         import cloudpickle
     except ImportError:
         raise InputError(f"{name} cannot reach a worker; pip install cloudpickle, or {_IN_A_FILE}") from None
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, item: Any) -> Any:
+            """A problem is defined again, since its entry holds caches."""
+            arguments = arguments_of(item)
+            return (_defined, (dict(arguments),)) if arguments else super().reducer_override(item)
+
     own = [sys.modules[each] for each in modules - cloudpickle.list_registry_pickle_by_value()]
     for module in own:  # a worker may not have their files
         cloudpickle.register_pickle_by_value(module)
     try:
-        return cloudpickle.dumps(value)
+        Pickler(stream := io.BytesIO()).dump(value)
+        return stream.getvalue()
     except Exception as error:
         raise InputError(f"{name} cannot be sent to a worker ({error}); {_IN_A_FILE}") from None
     finally:
         for module in own:
             cloudpickle.unregister_pickle_by_value(module)
+
+
+def _defined(arguments: dict[str, Any]) -> type:
+    return define(**arguments)
 
 
 class _Prints:
