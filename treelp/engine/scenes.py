@@ -112,7 +112,7 @@ class Bars:
 class Curves:
     """Step functions. Each holds its value to the right of a point, or with `leftwards` to the left.
 
-    With `straight`, the points are measurements, and straight lines join them.
+    With `straight`, the points are measurements of zero or more, and straight lines join them.
     """
 
     title: str

@@ -155,6 +155,9 @@ def draw_curves(canvas: Canvas, scene: Curves) -> None:
 
 def _scale(canvas: Canvas, scene: Curves) -> None:
     axes = canvas.axes
+    if scene.straight and scene.logarithmic in ("", "across"):  # measurements are seen against zero
+        top = max((float(up) for points in scene.curves.values() for _, up in points), default=0) or 1
+        axes.set_ylim(-0.04 * top, 1.05 * top)
     if scene.labels:
         canvas.ticks(axes.xaxis, scene.labels, f"{scene.across}s", 4)
     for name, axis, set_scale in (
