@@ -39,7 +39,13 @@ class _OldModules:
 
     def exec_module(self, module: ModuleType) -> None:
         present = import_module(f"treelp.{MOVED[module.__name__.removeprefix('treelp.')]}")
-        vars(module)["__getattr__"] = partial(getattr, present)
+        vars(module)["__getattr__"] = partial(_member, present)
+
+
+def _member(present: ModuleType, name: str) -> Any:
+    """A public name may have gone elsewhere than the rest of its module."""
+    package = import_module("treelp")
+    return getattr(package if name in package.__all__ and not hasattr(present, name) else present, name)
 
 
 def keep_old_modules() -> None:
