@@ -209,10 +209,13 @@ def test_a_model_that_highs_refuses_is_skipped(length, monkeypatch):
     assert "cannot resolve" in report.skipped["ilp"]
 
 
-def test_solve_says_where_floats_end():
+def test_solve_says_where_floats_end(monkeypatch):
     assert tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").details["exact_bounds"]
     assert tl.solve(tl.PMedian(star(10**9, *range(20)), 1), "ilp").details["exact_bounds"]
-    assert "may be wrong" in tl.solve(tl.PMedian(star(10**19, *range(20)), 3), "ilp").notes[0]
+    monkeypatch.setattr("treelp.engine.formulate.settled", lambda *_: None)  # as on a model too large for it
+    result = tl.solve(tl.PMedian(star(10**9, 10**9, 10**9), 2), "ilp")
+    assert (result.status, result.objective, result.bound) == ("feasible", 2 * 10**9, 15 * 10**8)
+    assert "may be wrong" in result.notes[0]
     with pytest.raises(tl.InputError, match="beyond 1e300"):
         tl.solve(tl.TreeFacility(star(10**400, 1, 2), 2))
 

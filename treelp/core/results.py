@@ -223,6 +223,8 @@ class Verdict:
                 return "not verified: the answer is refuted"
             return "nothing to verify: the result has no solution and no certificate of infeasibility"
         feasible = f"the solution is feasible, with objective {number_text(self.objective)}"
+        if self.checked and "solution" not in self.checked:
+            feasible = f"the value is {number_text(self.objective)}"
         if self.optimal:
             return f"verified: {feasible}, and {self._prover()} proves it optimal{self._grounds()}"
         if self.optimal is False:

@@ -31,9 +31,9 @@ def generate(problem: Any, size: int = 10, *, seed: int = 0, shape: str = "rando
     return entry.generate(int(size), np.random.default_rng(whole(seed, "the seed")), shape)
 
 
-def example(problem: str, name: str | None = None) -> Problem:
+def example(problem: Any, name: str | None = None) -> Problem:
     """A built-in instance, by default the problem's first. `treelp problems PROBLEM` lists them."""
-    examples = entry_named(problem).examples
+    examples, problem = (entry := entry_named(problem)).examples, entry.name
     if not examples:
         raise InputError(f"{problem} has no built-in example; give an instance")
     if name is not None and name not in examples:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NoReturn
 
 from treelp.core.errors import InputError, StoppedError, VerificationError
@@ -19,10 +20,11 @@ from treelp.engine.claims import (
     worst_within,
 )
 from treelp.engine.confirm import certified_endless
+from treelp.engine.own.definition import Defined
 from treelp.engine.own.model import as_problem
 from treelp.engine.proof_checker import assumptions_in, is_search_proof
 from treelp.engine.registry import entry_of
-from treelp.engine.solve import solve
+from treelp.engine.solve import ILP, solve
 
 
 def verify(
@@ -90,10 +92,15 @@ class Verification:
                 "(require_optimal=True), or leave the limit out"
             )
         self._check_solution()
-        require_consistent(self._problem, self._claims, self.verdict.objective)
+        require_consistent(self._problem, self._claims, self._claimed_value())
         self._check_certificate()
         if require_optimal and self.verdict.proof == "none":
             self._settle_by(self._solve(time_limit, progress))
+
+    def _claimed_value(self) -> Fraction | None:
+        """A method of the user's may give a value alone, which only a solve can test."""
+        alone = self._claims.solution is None and isinstance(self._problem, Defined)
+        return self._claims.objective if alone else self.verdict.objective
 
     def _establish(self, *names: str, **findings: Any) -> None:
         """Count the fields `names` as checked, if the result has them."""
@@ -148,17 +155,19 @@ class Verification:
         self._establish(*Claims._fields, status=status, bound=value, proof=proof, method=method)
 
     def _solve(self, time_limit: float | None, progress: Callable[[Progress], None] | None) -> Result:
-        if self.verdict.objective is None and self._claims.status != "infeasible":
+        if self._claimed_value() is None and self._claims.status != "infeasible":
             raise VerificationError("the result has no solution to prove optimal")
         try:
-            return solve(self._problem, time_limit=time_limit, progress=progress)
+            # The user's own method cannot confirm its own answer.
+            second = isinstance(self._problem, Defined) and entry_of(self._problem).formulations
+            return solve(self._problem, ILP if second else None, time_limit=time_limit, progress=progress)
         except (KeyboardInterrupt, StoppedError):
             raise StoppedError(self._unproven("the solve was stopped")) from None
         except (InputError, VerificationError) as error:
             raise VerificationError(self._unproven(f"the solve failed: {error}")) from None
 
     def _settle_by(self, solved: Result) -> None:
-        value, found = self.verdict.objective, solved.objective
+        value, found = self._claimed_value(), solved.objective
         found = value if found is not None and value is not None and close(found, value) else found
         if solved.status == "unbounded":
             self._establish(optimal=False, method=solved.method)
@@ -172,6 +181,7 @@ class Verification:
             raise VerificationError(self._unproven(": ".join(reasons)))
         if found != value:
             raise VerificationError(self._unproven(f"the method {solved.method} misses this solution"))
+        self._establish(objective=value)
         self._conclude(solved.proof, solved.method)
 
     def _refute(self, solved: Result) -> NoReturn:
@@ -180,16 +190,18 @@ class Verification:
         found = (
             f"the method {solved.method} finds a solution with objective {number_text(solved.objective or 0)}"
         )
-        if self.verdict.objective is None:
+        if self._claimed_value() is None:
             raise VerificationError(f"the status is infeasible, but {found}")
         raise VerificationError(f"{self._feasible()}, but not optimal: {found}")
 
     def _unproven(self, reason: str) -> str:
-        if self.verdict.objective is None:
+        if self._claimed_value() is None:
             return f"infeasibility could not be proven: {reason}"
         return f"{self._feasible()}, but could not be proven optimal: {reason}"
 
     def _feasible(self) -> str:
+        if self._claims.solution is None:
+            return f"the value {number_text(self._claims.objective or 0)} is claimed"
         return f"the solution is feasible, with objective {number_text(self.verdict.objective or 0)}"
 
 

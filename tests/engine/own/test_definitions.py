@@ -76,6 +76,14 @@ def test_a_result_is_saved_and_verified(mine, way):
     assert mine(f"verify {MATCHING} g.json --result r.json --json").json["valid"]
 
 
+def test_a_value_alone_is_verified_by_a_second_side():
+    problem = tl.define("value", maximize=True, formulations=[one_of], methods=[max, min])([1, 5])
+    assert tl.verify(problem, tl.solve(problem)).optimal is None
+    assert tl.verify(problem, tl.solve(problem), require_optimal=True).method == "ilp"
+    with pytest.raises(tl.VerificationError, match="the value 1 is claimed, but not optimal"):
+        tl.verify(problem, tl.solve(problem, "min"), require_optimal=True)
+
+
 def test_evaluate_refuses_a_wrong_solution():
     with pytest.raises(tl.VerificationError, match="matched twice"):
         tl.verify(part("matching")([(0, 1, 1), (1, 2, 1)]), {"solution": [(0, 1), (1, 2)]})

@@ -86,6 +86,8 @@ def as_problem(given: Any, options: dict[str, Any] | None = None) -> Problem:
     """An instance as it is, or a model as one. The options that belong to a model are taken out."""
     if isinstance(given, Problem):
         return given
+    if isinstance(given, type) and issubclass(given, Problem):
+        raise InputError(f"{given.name} is a problem, not an instance; call it on your data")
     if (lazy := lazy_model(given)) is None:
         raise InputError(
             "expected an instance such as treelp.SetCover(...), a Pyomo, PuLP or treelp model, "
