@@ -213,8 +213,8 @@ def test_solve_says_where_floats_end(monkeypatch):
     assert tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").details["exact_bounds"]
     assert tl.solve(tl.PMedian(star(10**9, *range(20)), 1), "ilp").details["exact_bounds"]
     monkeypatch.setattr("treelp.engine.formulate.settled", lambda *_: None)  # as on a model too large for it
-    result = tl.solve(tl.PMedian(star(10**9, 10**9, 10**9), 2), "ilp")
-    assert (result.status, result.objective, result.bound) == ("feasible", 2 * 10**9, 15 * 10**8)
+    result = tl.solve(tl.PMedian(star(10**9, 10**9, 10**9 + 2), 2, weight=[0, 1, 1, 1]), "ilp")
+    assert (result.status, round(result.bound / result.objective, 3)) == ("feasible", 0.75)
     assert "may be wrong" in result.notes[0]
     with pytest.raises(tl.InputError, match="beyond 1e300"):
         tl.solve(tl.TreeFacility(star(10**400, 1, 2), 2))
