@@ -6,6 +6,7 @@ from treelp.certificates import reading
 from treelp.certificates.subgraphs import graph_components, tree_through
 from treelp.core.errors import VerificationError
 from treelp.core.outcome import Data
+from treelp.core.problems.connected_subgraph import ConnectedSubgraph
 from treelp.core.problems.steiner_tree import SteinerTree
 
 
@@ -13,7 +14,7 @@ def evaluate(problem: SteinerTree, solution: Data) -> Fraction:
     return problem.graph.lengths.take(tree_through(problem.graph, solution, problem.required)[1]).total()
 
 
-def refute(problem: SteinerTree, certificate: Data) -> None:
+def refute(problem: SteinerTree | ConnectedSubgraph, certificate: Data) -> None:
     nodes, component = (
         reading.positions(certificate, "apart", problem.graph.nodes),
         graph_components(problem.graph),

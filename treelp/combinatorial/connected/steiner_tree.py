@@ -10,17 +10,18 @@ from treelp.combinatorial.connected.k_tree import Subtree
 from treelp.combinatorial.connected.steps import terminal_sets
 from treelp.combinatorial.spanning import kruskal
 from treelp.core.arrays import Indices, Values, first_true
-from treelp.core.errors import Culprit
+from treelp.core.errors import Culprit, counted
 from treelp.core.exact import number_text
 from treelp.core.graph import Graph
 from treelp.core.kernels.running import kernel, run
 from treelp.core.outcome import Outcome
+from treelp.core.problems.connected_subgraph import ConnectedSubgraph
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.stopping import stopping
 from treelp.core.tree import Tree
 
 
-def apart(problem: SteinerTree) -> Outcome | None:
+def apart(problem: SteinerTree | ConnectedSubgraph) -> Outcome | None:
     """The outcome if two terminals lie in different components."""
     first, *others = problem.required
     forest = Tree.spanning(problem.graph, first)
@@ -30,6 +31,24 @@ def apart(problem: SteinerTree) -> Outcome | None:
     pair = problem.graph.nodes.take([first, far])
     reason = f"no path joins terminal {pair[1]!r} to terminal {pair[0]!r}; connect them, or drop one"
     return Outcome.infeasible(reason, {"apart": pair}, Culprit("node", far))
+
+
+def impossible(problem: ConnectedSubgraph) -> Outcome | None:
+    """The outcome if the required nodes lie apart or are too many, or if too few nodes are connected."""
+    required = problem.required
+    if required and (outcome := apart(problem)):
+        return outcome
+    if problem.max_nodes is not None and len(required) > problem.max_nodes:
+        reason = f"{len(required):,} nodes are required, but max_nodes is {problem.max_nodes:,}; raise it"
+        return Outcome.infeasible(reason, {"required_nodes": len(required)})
+    forest = Tree.spanning(problem.graph, *required[:1])
+    most = int(forest.size[forest.root] if required else forest.size.max())
+    if most >= problem.min_nodes:
+        return None
+    reason = (
+        f"min_nodes is {problem.min_nodes:,}, but only {counted(most, 'node')} can be connected; lower it"
+    )
+    return Outcome.infeasible(reason, {"largest_component": most})
 
 
 def steps(problem: SteinerTree) -> int:

@@ -5,13 +5,13 @@ edge e of the graph, and arc m + e against it.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from treelp.core.arrays import Floats, Indices
+from treelp.core.arrays import Floats, Indices, Mask
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
@@ -47,13 +47,19 @@ class Arborescence:
         weight: Any = 0,
         required: Sequence[int] = (),
         size: int | None = None,
+        arcs: Mask | None = None,
+        maximize: bool = False,
     ) -> "Arborescence":
-        """`graph` is simple. The first `required` node is the root; `size` fixes the number of nodes."""
+        """`graph` is simple. The first `required` node is the root; `size` fixes the number of nodes.
+
+        Where `arcs` is given, only those may be used.
+        """
         count = graph.node_count
         tails, heads = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
-        model = LinearModel(name)
-        arcs = Keys((graph.nodes, tails), (graph.nodes, heads))
-        x = model.add_variables("x", arcs, cost=Numbers.join([length, length]), upper=1, integer=True)
+        model = LinearModel(name, maximize=maximize)
+        keys = Keys((graph.nodes, tails), (graph.nodes, heads))
+        usable = 1 if arcs is None else arcs
+        x = model.add_variables("x", keys, cost=Numbers.join([length, length]), upper=usable, integer=True)
         y = model.add_variables(
             "y", graph.nodes, cost=weight, lower=np.isin(np.arange(count), required), upper=1, integer=True
         )
@@ -69,6 +75,14 @@ class Arborescence:
     @property
     def arcs(self) -> Sequence[Any]:
         return self.model.variables["x"].index
+
+    def with_size_between(self, fewest: int, most: int | None) -> "Arborescence":
+        if fewest > 1:
+            self.model.add_row("fewest", [(self.y, 1)], ">=", min(fewest, len(self.y) + 1))
+        if most is None or most >= len(self.y):
+            return self
+        self.model.add_row("most", [(self.y, 1)], "<=", most)
+        return replace(self, most_nodes=most)
 
     def add_pairs(self) -> "Arborescence":
         """An edge is used in one direction at most, and only with both its ends."""

@@ -8,7 +8,7 @@ from treelp.core.arrays import Floats
 from treelp.core.numbers import Numbers
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.linear.blocks import Keys, span_of
-from treelp.linear.model import LinearModel
+from treelp.linear.container import Model
 from treelp.models.connected.arborescence import Arborescence
 
 
@@ -32,5 +32,5 @@ def directed(problem: KSubgraph) -> Arborescence:
     return replace(base, most_nodes=min(problem.k + 1, graph.node_count))
 
 
-def edge_values(model: LinearModel, point: Floats) -> Floats:
+def edge_values(model: Model, point: Floats) -> Floats:
     return point[span_of(model.variables["z"])]

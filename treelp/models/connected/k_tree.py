@@ -26,6 +26,15 @@ def directed(problem: KTree, graph: Graph | None = None) -> Arborescence:
     )
 
 
+def directed_at_least(problem: KTree) -> Arborescence:
+    """The tree may also have more than k edges."""
+    graph = problem.graph.simple
+    base = Arborescence.over(
+        problem.name, graph, length=graph.lengths, weight=problem.weight, required=problem.required
+    )
+    return base.with_size_between(problem.k + 1, None)
+
+
 def undirected(problem: KTree) -> tuple[LinearModel, Indices, Indices]:
     """(3.1), (3.2) and (3.4), with the columns of x and y."""
     graph, model = problem.graph.simple, LinearModel(problem.name)
