@@ -57,10 +57,14 @@ def too_large(problem: KTree) -> Outcome | None:
 
 
 def obstacle(problem: KTree) -> str | None:
-    forest = spanning_forest(problem)
+    return forest_obstacle(spanning_forest(problem), problem.k + 1)
+
+
+def forest_obstacle(forest: Tree, size: int) -> str | None:
+    """Why the tables for subtrees of up to `size` nodes cannot be made for this spanning forest's graph."""
     if (edge := forest.extra_edge()) is not None:
         return f"the graph has a cycle, through edge {forest.graph.edge_name(edge)}"
-    needed = _choice_starts(forest, problem.k + 1)[-1] * np.dtype(_choice_type(problem.k + 1)).itemsize
+    needed = _choice_starts(forest, size)[-1] * np.dtype(_choice_type(size)).itemsize
     return f"it needs {needed / 2**30:.0f} GiB, above its limit of 4" if needed > MOST_BYTES else None
 
 

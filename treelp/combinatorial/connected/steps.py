@@ -23,6 +23,15 @@ def tables(forest: Tree, scale: int) -> Watch:
 
 
 @when_recording
+def cheapest_below(forest: Tree, below: Values, scale: int) -> None:
+    def describe(node: int) -> Step:
+        return Step((forest.nodes[node], unscaled(below[node], scale)), items(forest.nodes, [node]))
+
+    title = "Dynamic program, from the leaves up: the cheapest subtree with this top, of any size"
+    record(title, ("top", "cost"), map(describe, forest.order[::-1].tolist()))
+
+
+@when_recording
 def growth(title: str, graph: Graph, edges: Iterable[int]) -> None:
     def describe(edge: int) -> Step:
         return Step(graph.edge_rows([edge])[0], items(graph.nodes, [graph.tails[edge], graph.heads[edge]]))
