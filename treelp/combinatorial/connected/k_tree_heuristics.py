@@ -19,21 +19,22 @@ from treelp.core.tree import Tree
 MOST_CELLS = 3 * 10**8
 
 
-class Heuristics:
-    """The heuristics for a simple graph that has a tree of `size` nodes through the `required` node.
+def approximated(lengths: Numbers, weights: Numbers) -> tuple[Indices, Indices]:
+    """Both rounded to 40 bits, after capping those so large that the rest would round to 0."""
+    lengths, weights = on_common_scale(lengths, weights)
+    if (cap := max(lengths.usual, weights.usual) << 20) < max(lengths.largest, weights.largest):
+        lengths, weights = (Numbers(np.clip(v.exact_array(cap), -cap, cap)) for v in (lengths, weights))
+    shift = max(max(lengths.largest, weights.largest).bit_length() - 40, 0)
+    length, weight = ((v.exact_array(2**shift) >> shift).astype(np.int64) for v in (lengths, weights))
+    return length, weight
 
-    They compare weights rounded to 40 bits, after capping those so large that the rest would round to 0.
-    """
+
+class Heuristics:
+    """The heuristics for a simple graph that has a tree of `size` nodes through the `required` node."""
 
     def __init__(self, graph: Graph, weight: Numbers, size: int, required: list[int]) -> None:
         self.graph, self.size, self.required = graph, size, required
-        lengths, weights = on_common_scale(graph.lengths, weight)
-        if (cap := max(lengths.usual, weights.usual) << 20) < max(lengths.largest, weights.largest):
-            lengths, weights = (Numbers(np.clip(v.exact_array(cap), -cap, cap)) for v in (lengths, weights))
-        shift = max(max(lengths.largest, weights.largest).bit_length() - 40, 0)
-        self.length, self.weight = (
-            (v.exact_array(2**shift) >> shift).astype(np.int64) for v in (lengths, weights)
-        )
+        self.length, self.weight = approximated(graph.lengths, weight)
         # Every tree has as many edges and nodes as any other, so both may start from 0.
         self.length -= self.length.min(initial=self.length.max(initial=0))
         self.weight -= self.weight.min()
