@@ -21,6 +21,7 @@ from treelp.core.graph import Graph
 from treelp.core.problem import Problem
 from treelp.core.problems.center_cover import CenterCover
 from treelp.core.problems.chordal import CliqueCover, StableSet
+from treelp.core.problems.connected_subgraph import ConnectedSubgraph
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.lot_sizing import LotSizing
@@ -85,6 +86,7 @@ def __dir__() -> list[str]:
 __all__ = [
     "CenterCover",
     "CliqueCover",
+    "ConnectedSubgraph",
     "EfficientPoints",
     "Graph",
     "InputError",

@@ -19,7 +19,14 @@ FAMILIES = {
         "plane-mutual-center",
         "efficient-points",
     ),
-    "connected": ("k-tree", "steiner-tree", "k-subgraph", "relinquishment", "office-layout"),
+    "connected": (
+        "k-tree",
+        "steiner-tree",
+        "connected-subgraph",
+        "k-subgraph",
+        "relinquishment",
+        "office-layout",
+    ),
 }
 
 

@@ -14,8 +14,12 @@ import treelp as tl
 from tests import strategies
 from tests.support import assert_cross_checks, assert_rejected
 from treelp.combinatorial.connected import k_tree_heuristics
-from treelp.combinatorial.connected.k_tree_reductions import without_long_edges
+from treelp.combinatorial.connected.connection import Connection
+from treelp.combinatorial.connected.distance_tests import by_distance
 from treelp.core.kernels.running import kernel_mode
+from treelp.core.settings import Settings
+from treelp.engine.formulate import choose_formulation
+from treelp.engine.solve import run_ilp
 
 STRONG = ["directed-cut", "subtour", "multi-flow"]
 
@@ -67,7 +71,7 @@ def test_the_strong_formulations_have_one_bound_separated_or_written_out(problem
 @given(instances(strategies.graphs(most_edges=10)))
 @settings(max_examples=100)
 def test_removing_long_edges_keeps_the_optimum(problem):
-    reduced = without_long_edges(problem.graph.simple, problem.weight)
+    reduced = by_distance(Connection.of(problem)).connection.graph
     smaller = tl.KTree(reduced, problem.k, weight=problem.weight, root=problem.root)
     assert tl.solve(smaller, "brute-force").objective == tl.solve(problem, "brute-force").objective
 
@@ -76,7 +80,9 @@ def test_removing_long_edges_keeps_the_optimum(problem):
 def test_branch_and_cut_without_heuristics_on_trees_matches_the_program(seed):
     problem = tl.KTree(tl.generate("k-tree", 60, seed=seed, shape="deep").graph, k=5 + 4 * seed)
     for name in ("directed-cut", "subtour-facets"):
-        result = tl.solve(problem, formulation=name)
+        result = run_ilp(
+            problem, choose_formulation(problem, name, written_out=False), Settings(), unaided=True
+        )
         assert (result.objective, result.details["exact_bounds"]) == (tl.solve(problem).objective, True)
 
 
@@ -92,7 +98,7 @@ def test_branch_and_cut_matches_highs_on_node_weighted_grids(seed):
 def test_costs_finer_than_an_lp_can_resolve():
     rng = np.random.default_rng(1)
     problem = tl.KTree([(*pair, rng.random()) for pair in combinations(range(7), 2)], k=3)
-    result = tl.solve(problem)
+    result = tl.solve(problem, reductions="none")
     assert (result.objective, result.proof) == (tl.solve(problem, "brute-force").objective, "solver")
     assert result.details["exact_bounds"]
 

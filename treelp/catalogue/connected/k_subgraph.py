@@ -1,14 +1,16 @@
 """The entry of k-subgraph."""
 
+from functools import partial
+
 import numpy as np
 
-from treelp.catalogue.connected import formulations, pictures, recipes
+from treelp.catalogue.connected import formulations, pictures, recipes, search
 from treelp.catalogue.connected.k_tree import edge_table
 from treelp.certificates.connected import k_subgraph as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_subgraph as algorithms
 from treelp.combinatorial.connected.brute_force import cases
-from treelp.core.arrays import Floats
+from treelp.core.arrays import Floats, Indices
 from treelp.core.generating.shapes import random_graph
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_subgraph import KSubgraph
@@ -22,18 +24,26 @@ from treelp.separation.directed_cuts import directed_cut_model
 
 
 def _solve(problem: KSubgraph, settings: Settings) -> Outcome:
-    lengths, cuts = problem.graph.lengths, directed_cut_model(models.directed(problem))
+    """In a check the search starts from no solution or bound of the heuristic, which is the other side."""
+    lengths, feasible = problem.graph.lengths, not algorithms.too_large(problem)
+    start, bound = (
+        algorithms.local_search(problem, settings) if feasible and not settings.in_check else (None, None)
+    )
+    cuts = directed_cut_model(models.directed(problem))
+
+    def valued(edges: Indices) -> Incumbent:
+        return Incumbent(lengths.take(edges).total(), edges)
 
     def rounding(point: Floats) -> Incumbent:
         order = np.lexsort((lengths.floats(), -models.edge_values(cuts.model, point).round(3)))
-        edges = algorithms.grown(problem, order, attempts=3)
-        return Incumbent(lengths.take(edges).total(), edges)
+        return valued(algorithms.grown(problem, order, attempts=3))
 
-    aids = () if algorithms.too_large(problem) else (rounding(np.zeros(cuts.model.variable_count)), rounding)
-    search = BranchAndCut(
-        cuts, settings, lambda point: np.flatnonzero(models.edge_values(cuts.model, point) > 0.5), *aids
-    )
-    return searching.outcome_of(search, settings, lambda edges: algorithms.subgraph_of(problem, edges))
+    def decode(point: Floats) -> Indices:
+        return np.flatnonzero(models.edge_values(cuts.model, point) > 0.5)
+
+    first = None if start is None else valued(start)
+    branching = BranchAndCut(cuts, settings, decode, first, rounding if feasible else None)
+    return searching.outcome_of(branching, settings, partial(algorithms.subgraph_of, problem), lambda: bound)
 
 
 def _decode(problem: KSubgraph, answer: ModelSolution) -> Data:
@@ -60,6 +70,12 @@ ENTRY = Entry(
             lambda problem, _: algorithms.greedy(problem),
             automatic=False,
         ),
+        Method(
+            "heuristic",
+            "the greedy, then local search and dual ascent at a price for each edge",
+            algorithms.heuristic,
+            automatic=False,
+        ),
         brute_force(exhaustive.k_subgraph, cases),
     ),
     formulations=formulations.directed_formulations(
@@ -69,6 +85,7 @@ ENTRY = Entry(
     theory=lambda *_: Theory(
         "The problem is NP-hard (Fischetti et al. 1992, Theorem 2.3), so a gap is possible."
     ),
+    claims=search.bracket,
     tables=lambda _, solution, __: [edge_table(solution)],
     picture=pictures.subgraph,
     lp_picture=pictures.subgraph_point,

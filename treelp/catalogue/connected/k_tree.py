@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 
-from treelp.catalogue.connected import k_tree_polytope, k_tree_search, pictures, recipes
+from treelp.catalogue.connected import k_tree_polytope, k_tree_search, pictures, recipes, search
 from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.certificates.connected import k_tree as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_tree as forests
 from treelp.combinatorial.connected import k_tree_methods as heuristics
+from treelp.core.errors import InputError
 from treelp.core.generating.shapes import random_graph
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_tree import KTree
@@ -35,8 +36,17 @@ from treelp.models.connected import arborescence
 from treelp.models.connected import k_tree as models
 
 
+def refuse_gains(source: Source, name: str) -> None:
+    """For a problem that has no use for the node weights or prizes of an STP file."""
+    if (gains := source.option("gains")) is not None and gains.largest:
+        held = "prizes in SECTION Terminals" if source.option("prizes") else "a SECTION NodeWeights"
+        raise InputError(f"the file has {held}, which {name} would not count; use connected-subgraph")
+
+
 def _load(source: Source) -> KTree:
     graph, k_nodes = source.network(), source.given("k_nodes")
+    if source.option("prizes") and source.given("weight") is None and source.given("nodes") is None:
+        refuse_gains(source, "k-tree")
     k = source.option("k") if k_nodes is None else source.given("k")
     return KTree(graph, k, k_nodes=k_nodes, weight=source.node_values("weight"), root=source.option("root"))
 
@@ -142,7 +152,10 @@ ENTRY = Entry(
         node_column("weight", "its weight, 0 by default"),
         Option("root", "A node that the tree must contain.", "text"),
     ),
-    method_options=(Option("all_k", "On a forest, also give the optimum for every smaller k.", "flag"),),
+    method_options=(
+        Option("all_k", "On a forest, also give the optimum for every smaller k.", "flag"),
+        search.REDUCTIONS_OPTION,
+    ),
     load=_load,
     methods=(
         Method(
@@ -169,8 +182,8 @@ ENTRY = Entry(
         ),
         Method(
             "heuristic",
-            "local search over spanning trees, with a bound; for very large graphs",
-            lambda problem, settings: heuristics.local_search(problem, settings),
+            "local search over spanning trees, with the bound of dual ascent; also for very large graphs",
+            heuristics.heuristic,
             automatic=False,
         ),
         brute_force(exhaustive.solve, exhaustive.cases),
@@ -184,6 +197,7 @@ ENTRY = Entry(
     ),
     checker=Checker(checker.evaluate, refute=checker.refute),
     theory=_theory,
+    claims=search.bracket,
     tables=_tables,
     picture=pictures.subgraph,
     lp_picture=pictures.subgraph_point,

@@ -1,15 +1,17 @@
 """Handing the k-tree's heuristics and reductions to branch-and-cut."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
+from treelp.catalogue.connected import search
+from treelp.combinatorial.connected.connection import Connection
+from treelp.combinatorial.connected.distance_tests import by_distance
 from treelp.combinatorial.connected.k_tree import Subtree, spanning_forest, too_large
 from treelp.combinatorial.connected.k_tree_bounds import lower_bound
 from treelp.combinatorial.connected.k_tree_heuristics import Heuristics
-from treelp.combinatorial.connected.k_tree_methods import first_tree, keep_tree
-from treelp.combinatorial.connected.k_tree_reductions import without_long_edges
+from treelp.combinatorial.connected.k_tree_methods import LARGE, keep_tree, local_search
+from treelp.combinatorial.connected.reductions import WORK_FOR_AN_EDGE
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
 from treelp.core.kernels.running import expect
@@ -19,7 +21,7 @@ from treelp.core.settings import Settings
 from treelp.core.tree import Tree
 from treelp.engine import searching
 from treelp.engine.entry import Relaxation
-from treelp.linear.model import LinearModel
+from treelp.linear.container import Model
 from treelp.models.connected import k_tree as models
 from treelp.models.connected.arborescence import edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
@@ -29,26 +31,38 @@ from treelp.separation.k_tree import UndirectedCuts
 
 PRIM_STARTS = 50
 SEARCH_ROUNDS = 10
-WORK_FOR_AN_EDGE = 1000
-# With more edges, building the model takes long enough to try a tree and a simple bound first.
-LARGE = 100_000
 
 
 def solve(formulation: str, problem: KTree, settings: Settings) -> Outcome:
-    """The teaching formulations get the graph as it is; the directed one gets every aid."""
-    graph = problem.graph.simple
+    """The directed formulation gets the family's every aid, except in a check or where steps are kept."""
+    reductions, graph = search.chosen_reductions(settings), problem.graph.simple
     expect(WORK_FOR_AN_EDGE * graph.edge_count)
-    if graph.edge_count > LARGE and not (settings.in_check or too_large(problem)):
-        first = first_tree(problem, settings)
-        if first.status == "optimal":
-            return first
-    if formulation == "directed-cut":
-        graph = without_long_edges(graph, problem.weight)
-    guide, first_bound = _Guide(problem, graph, settings), partial(lower_bound, problem)
+    plain = settings.in_check or settings.explain or too_large(problem)
+    best = None if plain else local_search(problem, settings)
+    if best and formulation == "directed-cut" and graph.edge_count <= LARGE:
+        return search.from_best(problem.name, best, settings)
+    if best and best.proven and graph.edge_count > LARGE:
+        return best.outcome()
+    if formulation == "directed-cut" and "distance" in reductions:
+        graph = by_distance(Connection.of(problem)).connection.graph
+    guide = _Guide(problem, graph, Settings(settings.deadline) if best else settings)
     cuts = guide.cut_model(formulation)
-    decode = partial(tree_at, cuts.model, graph)
-    search = BranchAndCut(cuts, settings, decode, guide.incumbent(), guide.rounding(cuts.model))
-    return searching.outcome_of(search, settings, lambda tree: graph.subgraph_data(*tree), first_bound)
+    first = guide.incumbent()
+    if best and best.value is not None and (first is None or best.value < first.value):
+        first = Incumbent(best.value, (problem.graph.simple, best.tree))
+    branching = BranchAndCut(
+        cuts,
+        settings,
+        lambda point: (graph, tree_at(cuts.model, graph, point)),
+        first,
+        guide.rounding(cuts.model),
+    )
+    return searching.outcome_of(
+        branching,
+        settings,
+        lambda found: found[0].subgraph_data(*found[1]),
+        lambda: best.bound if best else lower_bound(problem),
+    )
 
 
 def relax(formulation: str, problem: KTree, settings: Settings) -> Relaxation:
@@ -75,9 +89,9 @@ class _Guide:
         return self._valued(self._tree) if self._tree else None
 
     def _valued(self, tree: Subtree) -> Incumbent:
-        return Incumbent(tree.weight(self._graph, self._problem.weight), tree)
+        return Incumbent(tree.weight(self._graph, self._problem.weight), (self._graph, tree))
 
-    def rounding(self, model: LinearModel) -> Callable[[Floats], Incumbent] | None:
+    def rounding(self, model: Model) -> Callable[[Floats], Incumbent] | None:
         if not (self._tree and self._may_prune):
             return None
         return lambda point: self._valued(self._heuristics.guided(edge_values(model, self._graph, point)))

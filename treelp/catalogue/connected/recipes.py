@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from treelp.core.generating.choices import Choices, Network
+from treelp.core.problems.connected_subgraph import ConnectedSubgraph
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.office_layout import OfficeLayout
@@ -38,6 +39,18 @@ def _steiner_tree(choose: Choices) -> SteinerTree:
     return SteinerTree(_graph(choose, tree), choose.nodes(tree, 1, 4))
 
 
+def _connected_subgraph(choose: Choices) -> ConnectedSubgraph:
+    tree = choose.tree(choose.signed, weight=choose.signed)
+    graph, count = _graph(choose, tree), len(tree.nodes)
+    terminals = choose.nodes(tree, 1, 3) if choose.variant("terminals") else ()
+    fewest = choose.integer(1, count + choose.variant("infeasible")) if choose.variant("sizes") else 1
+    most = fewest + choose.integer(0, count) if choose.variant("sizes") else None
+    root = 0 if choose.variant("rooted") else None
+    return ConnectedSubgraph(
+        graph, **tree.columns, root=root, terminals=terminals, min_nodes=fewest, max_nodes=most
+    )
+
+
 def _grid(choose: Choices, entry: Callable[[], Any], most: int) -> list[list[Any]]:
     width, holes = choose.integer(1, 3), choose.variant("holes")
     cells = [None if holes and at and choose.flag(0.2) else entry() for at in choose.up_to_size(most)]
@@ -46,7 +59,8 @@ def _grid(choose: Choices, entry: Callable[[], Any], most: int) -> list[list[Any
 
 def _relinquishment(choose: Choices) -> Relinquishment:
     share = choose.one_of([Fraction(1, 2), Fraction(1, 4), Fraction(2, 3), 1])
-    return Relinquishment(_grid(choose, lambda: choose.signed("value"), 100), share=share)
+    grid = _grid(choose, lambda: choose.signed("value"), 100)
+    return Relinquishment(grid, share=share, at_least=choose.variant("at-least"))
 
 
 def _office_layout(choose: Choices) -> OfficeLayout:
@@ -68,5 +82,14 @@ HOLES = {"holes": "grids with holes"}
 K_TREE = Recipe(_k_tree, {**GRAPHS, "weights": "weights on the nodes", "rooted": "the tree holds node 0"})
 K_SUBGRAPH = Recipe(_k_subgraph, GRAPHS)
 STEINER_TREE = Recipe(_steiner_tree, GRAPHS)
-RELINQUISHMENT = Recipe(_relinquishment, HOLES)
+CONNECTED_SUBGRAPH = Recipe(
+    _connected_subgraph,
+    {
+        **GRAPHS,
+        "rooted": "node 0 must be chosen",
+        "terminals": "some nodes must be chosen",
+        "sizes": "a least and a most number of nodes",
+    },
+)
+RELINQUISHMENT = Recipe(_relinquishment, {**HOLES, "at-least": "more cells than the share may be given back"})
 OFFICE_LAYOUT = Recipe(_office_layout, HOLES)

@@ -5,21 +5,64 @@ from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.connected import k_tree_search, pictures, recipes
+from treelp.catalogue.connected import k_tree_search, pictures, recipes, search
 from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.certificates.connected import relinquishment as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
-from treelp.combinatorial.connected import k_tree, k_tree_methods
+from treelp.combinatorial.connected import k_tree, k_tree_methods, on_forests
+from treelp.combinatorial.connected.connection import Connection
 from treelp.core.grid import grid_cells, grid_rows
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.relinquishment import Relinquishment
-from treelp.engine.entry import Checker, Entry, Method, Option, Table, Theory, brute_force
+from treelp.core.settings import Settings
+from treelp.engine import searching
+from treelp.engine.entry import Checker, Entry, Method, Option, Relaxation, Table, Theory, brute_force
 from treelp.linear.solution import ModelSolution
 from treelp.models.connected import k_tree as models
+from treelp.models.connected.arborescence import Arborescence
+from treelp.separation.directed_cuts import directed_cut_model
 
 
 def _as_cells(outcome: Outcome) -> Outcome:
     return replace(outcome, solution={"cells": outcome.solution["nodes"]}) if outcome.solution else outcome
+
+
+def _may_exceed(problem: Relinquishment) -> bool:
+    """Without a negative value, no larger share is cheaper, and the problem stays a k-tree."""
+    return problem.at_least and bool((problem.as_k_tree.weight.scaled < 0).any())
+
+
+def _connection(problem: Relinquishment) -> Connection:
+    exact = Connection.of(problem.as_k_tree)
+    return replace(exact, most=None) if _may_exceed(problem) else exact
+
+
+def _dynamic_program(problem: Relinquishment, _: Settings) -> Outcome:
+    if _may_exceed(problem):
+        return _as_cells(on_forests.dynamic_program(_connection(problem)))
+    return _as_cells(k_tree.dynamic_program(problem.as_k_tree))
+
+
+def _heuristic(problem: Relinquishment, settings: Settings) -> Outcome:
+    if _may_exceed(problem):
+        return _as_cells(search.by_heuristic(_connection(problem), settings.keeping(_as_cells)))
+    return _as_cells(k_tree_methods.heuristic(problem.as_k_tree, settings.keeping(_as_cells)))
+
+
+def _solve(problem: Relinquishment, settings: Settings) -> Outcome:
+    if _may_exceed(problem):
+        return _as_cells(search.solve(problem.name, _connection(problem), settings.keeping(_as_cells)))
+    return _as_cells(k_tree_search.solve("directed-cut", problem.as_k_tree, settings.keeping(_as_cells)))
+
+
+def _directed(problem: Relinquishment) -> Arborescence:
+    return (models.directed_at_least if problem.at_least else models.directed)(problem.as_k_tree)
+
+
+def _relax(problem: Relinquishment, settings: Settings) -> Relaxation:
+    if problem.at_least:
+        return searching.relaxation(directed_cut_model(_directed(problem)), settings)
+    return k_tree_search.relax("directed-cut", problem.as_k_tree, settings)
 
 
 def _decode(problem: Relinquishment, answer: ModelSolution) -> Data:
@@ -66,34 +109,28 @@ ENTRY = Entry(
     summary="cheapest connected share of an oil field",
     source="Fischetti et al. 1992, section 1",
     input="a grid of values without a header, in which an empty cell or x is a hole",
-    options=(Option("share", "The part of the cells to give back; 0.5 by default."),),
-    load=lambda source: Relinquishment(source.grid(), share=source.option("share", "1/2")),
+    options=(
+        Option("share", "The part of the cells to give back; 0.5 by default."),
+        Option("at_least", "Allow more cells than the share, which pays where values are negative.", "flag"),
+    ),
+    method_options=(search.REDUCTIONS_OPTION,),
+    load=lambda source: Relinquishment(
+        source.grid(), share=source.option("share", "1/2"), at_least=source.option("at_least", False)
+    ),
     methods=(
         Method(
             "dynamic-program",
             "the k-tree's, where the cells form a forest",
-            lambda problem, _: _as_cells(k_tree.dynamic_program(problem.as_k_tree)),
-            lambda problem: k_tree.obstacle(problem.as_k_tree),
+            _dynamic_program,
+            lambda problem: on_forests.obstacle(_connection(problem)),
         ),
-        Method(
-            "heuristic",
-            "the k-tree's local search, with a bound",
-            lambda problem, settings: _as_cells(
-                k_tree_methods.local_search(problem.as_k_tree, settings.keeping(_as_cells))
-            ),
-            automatic=False,
-        ),
+        Method("heuristic", "local search, with the bound of dual ascent", _heuristic, automatic=False),
         brute_force(exhaustive.relinquish, exhaustive.relinquishment_cases),
     ),
     formulations=directed_formulations(
-        lambda problem: models.directed(problem.as_k_tree),
-        _decode,
-        lambda problem: problem.as_k_tree.graph,
-        lambda problem, settings: _as_cells(
-            k_tree_search.solve("directed-cut", problem.as_k_tree, settings.keeping(_as_cells))
-        ),
-        lambda problem, settings: k_tree_search.relax("directed-cut", problem.as_k_tree, settings),
+        _directed, _decode, lambda problem: problem.as_k_tree.graph, _solve, _relax
     ),
+    claims=search.bracket,
     checker=Checker(checker.evaluate, refute=checker.refute),
     theory=lambda *_: Theory(
         "This is a node-weighted k-tree, whose LP may mix smaller and larger shares, so a gap is possible."

@@ -1,14 +1,11 @@
-"""Steiner trees by the solver: directed cuts, and the reduction to k-trees of Lemma 2.1."""
+"""Steiner trees by the reduction to k-trees of Fischetti et al. (1992), Lemma 2.1."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from treelp.catalogue.connected import k_tree_search
-from treelp.combinatorial.connected.steiner_tree import apart, pruned
 from treelp.combinatorial.spanning import kruskal
-from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
@@ -16,24 +13,6 @@ from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.settings import Settings
 from treelp.core.trace import recording
-from treelp.engine import searching
-from treelp.models.connected import steiner_tree as models
-from treelp.models.connected.arborescence import edge_values, tree_at
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
-from treelp.separation.directed_cuts import directed_cut_model
-
-
-def solve(problem: SteinerTree, settings: Settings) -> Outcome:
-    graph, cuts = problem.graph.simple, directed_cut_model(models.directed(problem))
-
-    def rounding(point: Floats) -> Incumbent:
-        order = np.lexsort((graph.lengths.floats(), -edge_values(cuts.model, graph, point).round(3)))
-        tree = pruned(graph, order, problem.required)
-        return Incumbent(graph.lengths.take(tree.edges).total(), tree)
-
-    aids = () if apart(problem) else (rounding(np.zeros(cuts.model.variable_count)), rounding)
-    search = BranchAndCut(cuts, settings, partial(tree_at, cuts.model, graph), *aids)
-    return searching.outcome_of(search, settings, lambda tree: graph.subgraph_data(*tree))
 
 
 def by_k_trees(problem: SteinerTree, settings: Settings) -> Outcome:

@@ -14,7 +14,7 @@ from treelp.core.problems.relinquishment import Relinquishment
 def evaluate(problem: Relinquishment, solution: Data) -> Fraction:
     field = problem.as_k_tree
     cells = reading.positions(solution, "cells", Labels(field.graph.nodes, "cell"))
-    if len(cells) != field.k + 1:
+    if len(cells) < field.k + 1 or (len(cells) > field.k + 1 and not problem.at_least):
         raise VerificationError(f"the solution has {len(cells)} cells, but the share is {field.k + 1}")
     require_connected(field.graph, cells, edges_within(field.graph, cells), "the share")
     return field.weight.take(cells).total()

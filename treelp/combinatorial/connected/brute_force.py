@@ -11,6 +11,7 @@ from treelp.core.graph import Graph
 from treelp.core.grid import grid_cells
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
+from treelp.core.problems.connected_subgraph import ConnectedSubgraph
 from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.office_layout import OfficeLayout
@@ -64,16 +65,28 @@ def k_subgraph(problem: KSubgraph) -> Outcome:
     return lightest(problem.graph, connected_subgraphs(problem.graph, problem.k))
 
 
-def steiner_cases(problem: SteinerTree) -> float:
+def steiner_cases(problem: SteinerTree | ConnectedSubgraph) -> float:
     return 2 ** min(problem.graph.edge_count, 64)
 
 
+def _trees_through(
+    graph: Graph, nodes: list[int], sizes: range
+) -> Iterator[tuple[set[int], tuple[int, ...]]]:
+    for size in sizes:
+        for found in connected_subgraphs(graph, size - 1):
+            if len(found[0]) == size and found[0] >= set(nodes):
+                yield found
+
+
 def steiner_tree(problem: SteinerTree) -> Outcome:
-    graph, terminals = problem.graph, set(problem.required)
-    subgraphs = (found for size in range(graph.edge_count + 1) for found in connected_subgraphs(graph, size))
-    return lightest(
-        graph, (found for found in subgraphs if len(found[0]) > len(found[1]) and found[0] >= terminals)
-    )
+    graph = problem.graph
+    return lightest(graph, _trees_through(graph, problem.required, range(1, graph.node_count + 1)))
+
+
+def connected_subgraph(problem: ConnectedSubgraph) -> Outcome:
+    graph = problem.graph
+    sizes = range(problem.min_nodes, min(problem.max_nodes or graph.node_count, graph.node_count) + 1)
+    return lightest(graph, _trees_through(graph, problem.required, sizes), -problem.weight)
 
 
 def _is_connected(cells: Collection[Any]) -> bool:
@@ -87,12 +100,18 @@ def _is_connected(cells: Collection[Any]) -> bool:
 
 def relinquishment_cases(problem: Relinquishment) -> float:
     count = len(grid_cells(problem.grid))
-    return inf if count > 1000 else comb(count, ceil(problem.share * count))
+    return inf if count > 1000 else sum(comb(count, size) for size in _sizes(problem, count))
+
+
+def _sizes(problem: Relinquishment, count: int) -> range:
+    least = ceil(problem.share * count)
+    return range(least, (count if problem.at_least else least) + 1)
 
 
 def relinquish(problem: Relinquishment) -> Outcome:
     value = grid_cells(problem.grid)
-    shares = filter(_is_connected, combinations(value, ceil(problem.share * len(value))))
+    sets = (cells for size in _sizes(problem, len(value)) for cells in combinations(value, size))
+    shares = filter(_is_connected, sets)
     best = min(shares, key=lambda cells: sum(value[cell] for cell in cells), default=None)
     return Outcome.infeasible("no connected part is that large") if best is None else Outcome({"cells": best})
 

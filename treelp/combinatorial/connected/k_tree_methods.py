@@ -1,18 +1,22 @@
 """The k-tree heuristics as methods: each returns a tree, and a bound that shows how good it is."""
 
-from dataclasses import replace
-
 from treelp.combinatorial.connected import steps
+from treelp.combinatorial.connected.connection import Connection
 from treelp.combinatorial.connected.k_tree import Subtree
 from treelp.combinatorial.connected.k_tree_bounds import lower_bound
 from treelp.combinatorial.connected.k_tree_heuristics import Heuristics
+from treelp.combinatorial.connected.reductions import WORK_FOR_AN_EDGE, Best, polished
+from treelp.combinatorial.connected.tree_finder import TreeFinder
 from treelp.core.graph import Graph
+from treelp.core.kernels.running import expect
 from treelp.core.outcome import Outcome
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings
 
 # The steps that `local_search` may spend on Prim's starts, and again on its rounds.
 EFFORT = 10**8
+# With more edges, dual ascent at several prices takes too long. With fewer, Prim has this many starts.
+LARGE, STARTS = 100_000, 50
 
 
 def prim(problem: KTree) -> Outcome:
@@ -24,21 +28,28 @@ def spanning_tree(problem: KTree) -> Outcome:
     return _outcome(problem, heuristics.extend_and_prune(_prim(heuristics)))
 
 
-def first_tree(problem: KTree, settings: Settings) -> Outcome:
-    """Prim's tree from one node."""
-    tree = _heuristics(problem).prim(1)
-    keep_tree(settings, problem, problem.graph.simple, tree)
-    return _outcome(problem, tree)
-
-
-def local_search(problem: KTree, settings: Settings) -> Outcome:
-    heuristics, graph, size = _heuristics(problem), problem.graph, problem.k + 1
+def local_search(problem: KTree, settings: Settings) -> Best:
+    """Prim's trees, and then the family's heuristic; or on a large graph, a search over spanning trees."""
+    heuristics, graph, size = _heuristics(problem), problem.graph.simple, problem.k + 1
+    expect(WORK_FOR_AN_EDGE * graph.edge_count)
+    best = Best(Connection.of(problem), settings)
+    best.offer([heuristics.prim(1)])
+    best.raise_bound(lower_bound(problem))
+    if best.proven:
+        return best
+    best.offer(
+        [tree := heuristics.prim(max(EFFORT // (100 * size), 1) if graph.edge_count > LARGE else STARTS)]
+    )
+    if graph.edge_count <= LARGE:
+        best.offer([heuristics.improve(tree)])
+        return polished(best, TreeFinder(best.connection, settings.deadline))
     round_steps = 50 * (graph.edge_count + graph.node_count) + min(graph.node_count * size // 5, EFFORT // 5)
-    tree = heuristics.prim(max(EFFORT // (100 * size), 1))
-    keep_tree(settings, problem, graph.simple, tree)
-    rounds = min(EFFORT // round_steps, graph.node_count, 100)
-    found = _outcome(problem, heuristics.search(tree, rounds, settings.deadline))
-    return replace(found, stopped=found.status != "optimal" and settings.deadline.passed)
+    best.offer([heuristics.search(tree, EFFORT // round_steps, settings.deadline)])
+    return best
+
+
+def heuristic(problem: KTree, settings: Settings) -> Outcome:
+    return local_search(problem, settings).outcome(stopped=settings.deadline.passed)
 
 
 def keep_tree(settings: Settings, problem: KTree, graph: Graph, tree: Subtree) -> None:

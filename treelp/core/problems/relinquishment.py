@@ -19,6 +19,7 @@ class Relinquishment(Problem):
     """Choose connected cells of least value that make up `share` of a field, rounded up to whole cells.
 
     `grid` is a list of rows of values, in which None or NaN is a hole. Cells are (row, column) from 1.
+    With `at_least`, more cells may be given back, which pays only where values are negative.
 
     Examples
     --------
@@ -30,8 +31,11 @@ class Relinquishment(Problem):
     name = "relinquishment"
     grid: tuple[tuple[Fraction | None, ...], ...]
     share: Fraction
+    at_least: bool = False
 
-    def __init__(self, grid: Any, *, share: Any = "1/2") -> None:
+    def __init__(self, grid: Any, *, share: Any = "1/2", at_least: bool = False) -> None:
+        if at_least not in (True, False):
+            raise InputError(f"at_least is {at_least!r}; give True or False")
         cells = grid_cells(grid)
         values = Labels(grid_graph(list(cells)).nodes, "cell").numbers(list(cells.values()), "value")
         share = exact(share, "the share")
@@ -39,7 +43,9 @@ class Relinquishment(Problem):
             raise InputError(
                 f"the share is {number_text(share)}; give a fraction above 0 and at most 1, such as 0.5"
             )
-        self._store(grid=tuple(map(tuple, grid_rows(dict(zip(cells, values))))), share=share)
+        self._store(
+            grid=tuple(map(tuple, grid_rows(dict(zip(cells, values))))), share=share, at_least=bool(at_least)
+        )
 
     @cached_property
     def as_k_tree(self) -> KTree:
@@ -51,4 +57,5 @@ class Relinquishment(Problem):
 
     def describe(self) -> str:
         tree = self.as_k_tree
-        return f"{tree.k + 1:,} of {counted(tree.graph.node_count, 'cell')} (share {number_text(self.share)})"
+        size = f"{'at least ' * self.at_least}{tree.k + 1:,}"
+        return f"{size} of {counted(tree.graph.node_count, 'cell')} (share {number_text(self.share)})"
