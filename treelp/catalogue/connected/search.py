@@ -1,7 +1,10 @@
 """Handing a connection to branch-and-cut: heuristic, reductions, dual ascent, and then directed cuts."""
 
-from collections.abc import Collection, Iterator, Mapping
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +16,7 @@ from treelp.combinatorial.connected.tree_finder import TreeFinder
 from treelp.core.arrays import Floats, Mask
 from treelp.core.errors import unknown_choice
 from treelp.core.exact import number_text
-from treelp.core.outcome import Outcome
+from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Claim, Result
 from treelp.core.settings import Settings
@@ -22,6 +25,7 @@ from treelp.engine.entry import Option, Relaxation
 from treelp.models.connected.arborescence import Arborescence, edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
+from treelp.search.exact_search import objective_grain
 from treelp.search.rows import Rows
 from treelp.separation.directed_cuts import directed_cut_model
 from treelp.separation.first_cuts import cuts_round, no_leaves
@@ -88,25 +92,56 @@ def _branch_and_cut(
     cuts = _cut_model(base, connection, ascent, arcs)
     finder = TreeFinder(connection, settings.deadline)
 
-    def rounding(point: Floats) -> Incumbent:
-        tree = finder.guided(edge_values(base.model, graph, point), point[base.y])
-        found = [Incumbent(connection.value(tree), part.lift(tree))] if tree else []
-        return min([*found, *filter(None, [search.best])], key=lambda each: each.value)
-
     first = None if best.tree is None or best.value is None else Incumbent(best.value, best.tree)
+
+    def rounding(point: Floats) -> Incumbent | None:
+        tree = finder.guided(edge_values(base.model, graph, point), point[base.y])
+        return Incumbent(connection.value(tree), part.lift(tree)) if tree else None
+
     # On a forest, rounding would be the dynamic program. With a most size, it may find nothing.
     on_forest = settings.in_check and connection.forest.extra_edge() is None
     may_round = connection.is_joined and not on_forest and (first is not None or connection.most is None)
-    search: BranchAndCut = BranchAndCut(
+    return searched(
         cuts,
         settings,
         lambda point: part.lift(Subtree(*tree_at(base.model, graph, point))),
         first,
         rounding if may_round else None,
+        lambda tree: best.connection.graph.subgraph_data(*tree),
+        lambda: best.bound,
     )
-    return searching.outcome_of(
-        search, settings, lambda tree: best.connection.graph.subgraph_data(*tree), lambda: best.bound
-    )
+
+
+def searched(
+    cuts: CutModel,
+    settings: Settings,
+    decode: Callable[[Floats], Any],
+    first: Incumbent | None,
+    rounding: Callable[[Floats], Incumbent | None] | None,
+    labelled: Callable[[Any], Data],
+    first_bound: Callable[[], Fraction | None],
+) -> Outcome:
+    """Branch-and-cut from a `first` solution that a reduced model need not hold.
+
+    The search takes every value for a multiple of its costs' common divisor, and prunes on that. So it is
+    told the next such multiple, below which lie just the model's solutions that are better.
+    """
+    grain = objective_grain(cuts.model)
+    told = first and first._replace(value=math.ceil(first.value / grain) * grain)
+
+    def rounded(point: Floats) -> Incumbent:
+        found = (rounding and rounding(point)) or told
+        assert found is not None
+        return found
+
+    def corrected(outcome: Outcome) -> Outcome:
+        if first is None or told is None or outcome.objective != told.value:
+            return outcome
+        bound = None if outcome.bound is None else min(outcome.bound, first.value)
+        return replace(outcome, objective=first.value, bound=bound)
+
+    search = BranchAndCut(cuts, settings, decode, told, rounded if rounding else None)
+    return corrected(searching.outcome_of(search, settings.keeping(corrected), labelled, first_bound))
 
 
 def _by_arc(connection: Connection, by_position: Mask) -> Mask:

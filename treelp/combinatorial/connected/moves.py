@@ -29,13 +29,14 @@ def exchange(
     fixed: Mask,
     used: Mask,
     state: Indices,
+    nodes: Indices,
     budget: int,
 ) -> Mask:
     """Cut out each key path, and each key node with its paths, and join the parts more cheaply if possible.
 
-    `used` marks the tree's edges. `state` comes from `exchange_state`.
+    `used` marks the tree's edges. `state` comes from `exchange_state`. The `nodes` are tried in turn.
     """
-    for node in range(len(toll)):
+    for node in nodes:
         for first in range(starts[node], starts[node + 1] + 1):
             if state[DEGREE, node] < (1 if fixed[node] else 3) or budget < 0 or stopping():
                 break
@@ -51,7 +52,10 @@ def exchange(
                     )
                     state[MEMBERS, parts] = end
                     saved, parts = saved + cost, parts + 1
-            count = _label_sides(starts, neighbours, edges, used, state, parts)
+            # A key path is met from both its ends, and is tried from the lower.
+            if not whole and state[MEMBERS, 1] < node:
+                saved = 0
+            count = _label_sides(starts, neighbours, edges, used, state, parts) if saved else 0
             for side in range(parts):
                 if state[PENDING, side] == 0 and saved > 0:
                     cost, end, seen = _nearest(
@@ -143,11 +147,13 @@ def _nearest(
 ) -> tuple[int, int, int]:
     """The distance from a part to the nearest other, or `limit`; the node reached; and the nodes seen."""
     queue, seen, end = [(0, 0)][:0], 0, -1
-    for place in range(count):
-        if state[SIDE, state[MEMBERS, place]] == side:
-            heapq.heappush(queue, (0, state[MEMBERS, place]))
-    while queue and queue[0][0] < limit:
-        reach, node = heapq.heappop(queue)
+    while count > 0 or (len(queue) > 0 and queue[0][0] < limit):
+        if count > 0:  # the part's own nodes come first, and need no heap
+            reach, node, count = 0, state[MEMBERS, count - 1], count - 1
+            if state[SIDE, node] != side:
+                continue
+        else:
+            reach, node = heapq.heappop(queue)
         for at in range(starts[node], starts[node + 1] if reach <= state[DISTANCE, node] else 0):
             other, further = neighbours[at], reach + length[edges[at]]
             if further >= limit:  # the edges come by rising length

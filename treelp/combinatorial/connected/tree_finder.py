@@ -19,7 +19,7 @@ from treelp.core.settings import Deadline
 from treelp.core.tree import Tree
 
 # The steps that one pass of a move may take, and the most passes from one start, and edges in all.
-MOVE_BUDGET, MOST_PASSES, PASSES_EDGES = 1_000_000, 6, 500_000
+MOVE_BUDGET, MOST_PASSES, PASSES_EDGES = 500_000, 6, 500_000
 # Small numbers are scaled up to this many bits, so that they can be blurred.
 LEAST_BITS = 24
 
@@ -173,7 +173,15 @@ class TreeFinder:
         used = np.bincount(tree.edges, minlength=graph.edge_count) > 0
         state = moves.exchange_state(np.bincount(self._ends[:, used].ravel(), minlength=graph.node_count))
         numbers = np.maximum(self._length, 0), np.maximum(self._cost, 0)
-        arrays = *graph.adjacency, self._ends, *numbers, self._fixed, used, state
+        arrays = (
+            *graph.adjacency,
+            self._ends,
+            *numbers,
+            self._fixed,
+            used,
+            state,
+            self._rng.permutation(tree.nodes),
+        )
         used = run(moves.exchange, *arrays, MOVE_BUDGET, work=50 * graph.edge_count)
         return self._spanned(self._given.mask_of(self._ends[:, used].ravel()))
 
@@ -181,7 +189,7 @@ class TreeFinder:
         graph, inside = self._graph, self._given.mask_of(tree.nodes)
         beside = np.bincount(self._sorted.owners[inside[graph.adjacency[1]]], minlength=graph.node_count)
         candidates = self._rng.permutation(np.flatnonzero(~inside & (beside > 1)))
-        candidates = candidates[: MOVE_BUDGET // len(tree.nodes)]
+        candidates = candidates[: 4 * MOVE_BUDGET // len(tree.nodes)]
         arrays = *graph.adjacency, self._ends, self._length, self._cost, inside, np.sort(tree.edges)
         inside = run(moves.insert, *arrays, candidates, work=10 * len(candidates) * len(tree.nodes))
         return self._spanned(inside) if inside.sum() > len(tree.nodes) else tree
