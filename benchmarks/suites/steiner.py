@@ -1,6 +1,7 @@
 """Steiner trees and connected subgraphs: published optima, the heuristic, a hard grid, and peers."""
 
 import csv
+import logging
 import math
 from importlib.util import find_spec
 
@@ -46,6 +47,7 @@ def as_networkx(problem):
 def by_steinerpy(graph, terminals):
     from steinerpy import SteinerProblem
 
+    logging.disable(logging.INFO)
     solution = SteinerProblem(graph, [list(terminals)]).get_solution(time_limit=PEER_LIMIT, threads=1)
     return solution.objective, solution.gap
 

@@ -29,6 +29,8 @@ def _solve(problem: KSubgraph, settings: Settings) -> Outcome:
     start, bound = (
         algorithms.local_search(problem, settings) if feasible and not settings.in_check else (None, None)
     )
+    if start is not None and bound == lengths.take(start).total():
+        return Outcome(algorithms.subgraph_of(problem, start), bound, details=search.NO_SEARCH)
     cuts = directed_cut_model(models.directed(problem))
 
     def valued(edges: Indices) -> Incumbent:

@@ -30,6 +30,8 @@ from treelp.search.rows import Rows
 from treelp.separation.directed_cuts import directed_cut_model
 from treelp.separation.first_cuts import cuts_round, no_leaves
 
+# The details of a search that needed no LP.
+NO_SEARCH = {"nodes": 0, "rounds": 0, "cuts": 0, "exact_bounds": True}
 HEURISTIC_SUMMARY = "shortest paths and local search, with the bound of dual ascent"
 REDUCTIONS_OPTION = Option(
     "reductions", "Those to apply before a search: degree,distance,bound (the default), or none.", "text"
@@ -63,7 +65,7 @@ def from_best(name: str, best: Best, settings: Settings) -> Outcome:
         return _branch_and_cut(name, best, whole, settings, ())
     part = None if best.proven and "bound" in reductions else reduce(best, reductions)
     if part is None:
-        return replace(best.outcome(), details={"nodes": 0, "rounds": 0, "cuts": 0, "exact_bounds": True})
+        return replace(best.outcome(), details=NO_SEARCH)
     if settings.deadline.passed:
         return best.outcome(stopped=True)
     return _branch_and_cut(name, best, part, settings, reductions)

@@ -21,8 +21,8 @@ from treelp.core.settings import Deadline, Progress, Settings
 from treelp.core.tree import Tree
 
 REDUCTIONS = ("degree", "distance", "bound")
-# The heuristic's starts: at most so many, and so many edges in all of them.
-STARTS, STARTS_EDGES = 6, 200_000
+# The heuristic's starts: at most so many, and so many nodes and edges in all of them.
+STARTS, STARTS_SIZE = 6, 200_000
 # Reducing ends after this many rounds that each keep more than this share of the edges.
 IDLE_ROUNDS, IDLE_SHARE = 3, 0.95
 WORK_FOR_AN_EDGE = 1000
@@ -95,7 +95,7 @@ def heuristic(connection: Connection, settings: Settings) -> Best:
 def polished(best: Best, finder: TreeFinder) -> Best:
     """The bound of dual ascent, the trees that it suggests, and a search round the best of them."""
     graph = best.connection.graph
-    starts = min(STARTS, STARTS_EDGES // (graph.edge_count + 1), graph.node_count // 2 + 1)
+    starts = min(STARTS, STARTS_SIZE // (graph.edge_count + graph.node_count), graph.node_count // 2 + 1)
     _tighten(best, Reduced.unchanged(best.connection), finder, starts)
     if best.tree and not best.proven:
         best.offer(finder.shaken(best.tree, 2 * starts))
