@@ -173,6 +173,7 @@ SCORES = "SECTION Graph\nNodes 3\nE 1 2\nE 2 3\nEND\nSECTION Terminals\nT 3 4\nT
         ("connected-subgraph --weight 1", WEIGHTS, 0, "objective  1"),
         ("k-tree -k 1", WEIGHTS, 0, "objective  5"),
         ("steiner-tree", WEIGHTS, 2, "SECTION NodeWeights, which steiner-tree would not count"),
+        ("k-subgraph -k 1", WEIGHTS, 2, "which k-subgraph would not count"),
         ("k-tree -k 1", PRIZES, 2, "prizes in SECTION Terminals"),
         ("connected-subgraph", PRIZES, 0, "objective  9"),
         ("connected-subgraph", PRIZES.replace("TP 3 1.5", "RootP 3"), 0, "objective  7"),

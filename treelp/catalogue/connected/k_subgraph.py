@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from treelp.catalogue.connected import formulations, pictures, recipes, search
-from treelp.catalogue.connected.k_tree import edge_table
+from treelp.catalogue.connected.k_tree import edge_table, refuse_gains
 from treelp.certificates.connected import k_subgraph as checker
 from treelp.combinatorial.connected import brute_force as exhaustive
 from treelp.combinatorial.connected import k_subgraph as algorithms
@@ -17,10 +17,17 @@ from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.settings import Settings
 from treelp.engine import searching
 from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_force
+from treelp.engine.source import Source
 from treelp.linear.solution import ModelSolution
 from treelp.models.connected import k_subgraph as models
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.separation.directed_cuts import directed_cut_model
+
+
+def _load(source: Source) -> KSubgraph:
+    graph = source.network()
+    refuse_gains(source, "k-subgraph")
+    return KSubgraph(graph, source.required("k"))
 
 
 def _solve(problem: KSubgraph, settings: Settings) -> Outcome:
@@ -58,7 +65,7 @@ ENTRY = Entry(
     source="Fischetti et al. 1992, section 2",
     input="a graph (from,to,length), or a tuwien, kctlib or stp file",
     options=(Option("k", "The number of edges.", "integer"),),
-    load=lambda source: KSubgraph(source.network(), source.required("k")),
+    load=_load,
     methods=(
         Method(
             "dynamic-program",
