@@ -225,3 +225,14 @@ def test_digits_that_highs_cannot_see_give_no_false_disagreement():
     problem = tl.EfficientPoints([(1 + tiny, 1 + 2 * tiny), (1 + 3 * tiny, 1)], point=(1 + 9 * tiny, 1))
     report = tl.check(problem)
     assert (report.objective, report.disagreements) == (12 * tiny, ())
+
+
+def test_products_near_1e20_do_not_crash_highs():
+    edges = [(0, 1, 4294967296), (0, 2, 10737418243), (1, 2, 21474836483)]
+    flows = [("A", 0, "4/3"), ("B", 0, 2147483649), ("A", 2, 6442450944), ("B", 1, 5368709121)]
+    assert tl.check(tl.MutualCenter(edges, flows, [("A", "B", 2147483648)])).agree
+
+
+def test_a_claim_does_not_rest_on_highs_beyond_its_reach():
+    problem = tl.TreeFacility(star(1, 2, 10**17), 3, root=0, maximize=True, shape="discrete")
+    assert not any("Proposition 3.1" in claim.statement for claim in tl.check(problem).claims)

@@ -12,6 +12,7 @@ from treelp.core.settings import Settings
 from treelp.linear import highs_backend
 from treelp.linear.container import Model
 from treelp.linear.exact_vertex import solve_exactly
+from treelp.linear.magnitudes import upsets_presolve
 
 
 def conflict(model: Model, settings: Settings) -> tuple[list[int], bool]:
@@ -22,7 +23,7 @@ def conflict(model: Model, settings: Settings) -> tuple[list[int], bool]:
     highs = highs_backend.load(model.with_objective(0, maximize=False))
     lp = highs.getLp()
     lower, upper = np.array(lp.row_lower_), np.array(lp.row_upper_)
-    quiet, sure = replace(settings, progress=None), True
+    quiet, sure = replace(settings, progress=None, presolve=not upsets_presolve(model)), True
 
     def infeasible(rows: Indices) -> bool:
         nonlocal sure

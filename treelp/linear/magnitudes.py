@@ -22,6 +22,7 @@ from treelp.linear.solution import ModelSolution, ModelStatus
 DROPPED, REFUSED, INFINITE = 1e-9, 1e15, 1e20
 # The largest ratio within a row that is scaled up, and within one that is scaled down.
 WIDEST_RAISED, WIDEST_LOWERED = 1e15, 1e9
+LARGEST_SUBSTITUTED = 10**9
 
 
 class _Limit(NamedTuple):
@@ -101,9 +102,20 @@ def solve_in_range(
 ) -> ModelSolution:
     """What a back end answers for the scaled model, with the duals of the given one."""
     scaled, factors, unseen = in_range(model)
-    answer = solve(scaled, settings)
+    answer = solve(scaled, replace(settings, presolve=False) if upsets_presolve(scaled) else settings)
     unseen.require_harmless(answer.status, answer.point)
     return answer if answer.row_duals is None else replace(answer, row_duals=answer.row_duals * factors)
+
+
+def upsets_presolve(model: Model) -> bool:
+    """HiGHS's presolve can crash on a MIP if substituting a continuous variable makes numbers near 1e20."""
+    if not model.has_integers:
+        return False
+    continuous = np.concatenate(
+        [np.full(len(each.index), not each.integer) for each in model.variables.values()]
+    )
+    factors = (rows.coefficients.take(continuous[rows.columns]) for rows in model.rows.values())
+    return any(each.largest >= LARGEST_SUBSTITUTED * each.scale for each in factors)
 
 
 def in_range(model: AnyModel) -> tuple[AnyModel, Floats, Unseen]:

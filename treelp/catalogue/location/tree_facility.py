@@ -20,6 +20,7 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.tree_facility import TreeFacility
 from treelp.core.results import Claim, Result
 from treelp.core.settings import Settings
+from treelp.engine.contradictions import beyond_solver
 from treelp.engine.entry import (
     NODES,
     Checker,
@@ -98,7 +99,7 @@ def _claims(problem: TreeFacility, runs: Mapping[str, Result], relaxation: Relax
         and "ilp" in runs
         and runs["ilp"].status == "optimal"
     ):
-        stages = methods.greedy_stages(problem)
+        stages = [] if beyond_solver(problem) else methods.greedy_stages(problem)
         stages = stages if len(stages) <= 3 else [stages[0], stages[len(stages) // 2], stages[-1]]
         answers = [
             (model.build(replace(problem, length=length)).solve(time_limit=20), cost)
