@@ -119,7 +119,7 @@ def place_text(file: str, line: int | None) -> str:
 
 def place_of(function: Any) -> str:
     """Where a function is defined, for an error that its answer causes."""
-    code = getattr(function, "__code__", None)
+    code = getattr(getattr(function, "__wrapped__", function), "__code__", None)
     return place_text(code.co_filename, code.co_firstlineno) if code else ""
 
 

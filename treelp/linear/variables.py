@@ -31,7 +31,9 @@ class Variables:
 
     def of(self, model: Model) -> "Variables":
         """The same variables, in a model that is derived from this one."""
-        return Variables(model, self.objects, self._empty)
+        derived = Variables(model, self.objects, self._empty)
+        derived.declared_integer = self.declared_integer
+        return derived
 
     @property
     def _in_pulp(self) -> bool:
@@ -50,6 +52,11 @@ class Variables:
     @cached_property
     def integer(self) -> Any:
         return np.array(integer_flags(self.model), bool)
+
+    @cached_property
+    def declared_integer(self) -> Any:
+        """As the user gave them, before any relaxation."""
+        return self.integer
 
     @cached_property
     def _by_identity(self) -> dict[int, int]:

@@ -55,7 +55,8 @@ class BranchAndCut:
 
     `decode` reads an integral point that violates no row. Where a continuous variable has a cost it must give
     an Incumbent, with the exact value; it may always do so, or give None for a point that it finds
-    infeasible. Values leave out the model's constant.
+    infeasible. Values leave out the model's constant. Unless the search `relies` on the heuristic, it goes
+    on as if it had none until that has found a solution.
     """
 
     def __init__(
@@ -65,8 +66,11 @@ class BranchAndCut:
         decode: Callable[[Floats], Any],
         best: Incumbent | None = None,
         heuristic: Callable[[Floats], Incumbent | None] | None = None,
+        *,
+        relies: bool = True,
     ) -> None:
         self._problem, self._settings, self._heuristic = problem, settings, heuristic
+        self._guided = relies and heuristic is not None
         self._decode, self._costs = decode, problem.model.costs()
         self._grain = problem.grain or objective_grain(problem.model)
         self._view = View(problem.first_lp(), problem.branching)
@@ -128,7 +132,7 @@ class BranchAndCut:
         if self.best is None or not self._open:
             return self.best is None
         lowest = min(self._open[0].bound, node.bound)
-        return self._heuristic is None and node.bound - lowest <= PLUNGE * (self.best.value - lowest)
+        return not self._guided and node.bound - lowest <= PLUNGE * (self.best.value - lowest)
 
     def _beaten(self, bound: Fraction | float) -> bool:
         return self.best is not None and (bound >= self.best.value or bound > self.best.value - self._grain)
@@ -164,7 +168,8 @@ class BranchAndCut:
             if whole and not cuts.height:
                 self._accept(lp.point)
             elif self._heuristic and (settled or not self.best or len(values) % ROUNDS_PER_HEURISTIC == 0):
-                self._offer(self._heuristic(lp.point))
+                self._offer(found := self._heuristic(lp.point))
+                self._guided |= found is not None
             if self._closes(node):
                 return self._leave(node, [])
             if magnified := self._magnified(node, bound):
@@ -282,7 +287,7 @@ class BranchAndCut:
                 self._conceded = min(self._conceded, node.bound)
             node.trail.multipliers = () if lp.integer.all() else node.trail.multipliers
             return self._leave(node, [])
-        trial = partial(self._trial, self._gap()) if self.nodes > FEW_NODES or not self._heuristic else None
+        trial = partial(self._trial, self._gap()) if self.nodes > FEW_NODES or not self._guided else None
         column = view.pseudo_costs.choose(np.where(free, lp.point, 0), trial)
         column = int(np.argmax(free * (1 + np.abs(lp.point)))) if column is None else column
         sides = branches(column, lp.point, lp.upper, lp.value)
@@ -295,7 +300,7 @@ class BranchAndCut:
             node.trail.split = column, int(sides[0].limit)
             node.trail.children = [child.trail for child in children]
         self._leave(node, children)
-        if self._heuristic is None and self._dived <= DIVING * self.rounds:
+        if not self._guided and self._dived <= DIVING * self.rounds:
             self._dived += dive(lp, self._settings.deadline, self._violated, self._gap, self._accept)
         return children if sides[0].distance < 0.3 else children[::-1]
 

@@ -71,8 +71,11 @@ class LazySearch:
     def true_value(self, value: Any) -> Any:
         return None if value is None else self.sign * value + self.lazy.model.constant
 
-    def cut_model(self) -> CutModel:
+    def cut_model(self, *, certify: bool = False) -> CutModel:
         first_rows = self._bounding_rows() if self.lazy.separators else None
+        # A proof needs cuts that hold for every solution, and so does the repair of a heuristic's.
+        if not certify and (self.lazy.heuristic is None or self.lazy.variables.integer.all()):
+            self.separation.drop_duplicates()
         branching = [np.flatnonzero(self.lazy.variables.integer)]
         return CutModel(self.minimum, self.separation, branching, first_rows=first_rows)
 
@@ -144,6 +147,13 @@ class LazySearch:
         self.refusals += [found] if isinstance(found, str) else []
         return None if isinstance(found, str) else found
 
+    def suggested(self, point: Floats) -> Incumbent | None:
+        """From the separators' own heuristics. They know nothing of the user's rows, so may well fail."""
+        for suggest in self.separation.suggesters:
+            if (values := suggest(point)) is not None and (found := self.accepted(values)):
+                return found
+        return None
+
     def watched(self, settings: Settings) -> Settings:
         """Progress in the model's own sense."""
         if (show := settings.progress) is None:
@@ -155,8 +165,10 @@ class LazySearch:
         return replace(settings, progress=turned)
 
     def branch_and_cut(self, settings: Settings) -> BranchAndCut:
-        guess = self.guess if self.lazy.heuristic else None
-        return BranchAndCut(self.cut_model(), self.watched(settings), self.accepted, self.start(), guess)
+        own = self.lazy.heuristic is not None
+        guess = self.guess if own else self.suggested if self.separation.suggesters else None
+        problem, watched = self.cut_model(certify=settings.certify), self.watched(settings)
+        return BranchAndCut(problem, watched, self.accepted, self.start(), guess, relies=own)
 
 
 def _within(limits: Numbers, far: int) -> Numbers:
@@ -195,7 +207,9 @@ class Resolving:
                 return
             self.finished = answer.point is None or _attains(self.best, answer)
             if not self.finished and len(found) == before:
-                raise VerificationError("HiGHS's solution is infeasible in exact arithmetic")
+                if earlier == 1:
+                    raise VerificationError("HiGHS's solution is infeasible in exact arithmetic")
+                first, earlier = None, 1  # a cut that had left the LP may be what rules it out
 
     def _take_bound(self, answer: ModelSolution) -> None:
         with suppress(TypeError, OverflowError, ValueError):  # none is known

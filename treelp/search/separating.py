@@ -26,7 +26,12 @@ MOST_RETURNS = 3
 
 @runtime_checkable
 class Compiled(Protocol):
-    """A separator that works on arrays. It may leave out the terms of variables that are not alive."""
+    """A separator that works on arrays. It may leave out the terms of variables that are not alive.
+
+    It may also have `bind_alone`, for a search in which it is the only separator. Those cuts may remove a
+    solution if they spare one that is as good. What `bind` returns may have `suggest`, which makes a point
+    that may be a solution, or None, of an LP's point.
+    """
 
     def bind(self, variables: Variables) -> Separate: ...
 
@@ -42,11 +47,22 @@ class Separation:
         self._variables, self._known = variables, known
         self._width = variables.model.variable_count
         self._separators = [(each, self._bound(each)) for each in separators]
+        self._searching = self._separators
         self._last, self._returns = np.zeros(0), 0
         self.found = [Rows.of([], [], self._width)]
 
     def _bound(self, separator: Any) -> Separate | None:
         return separator.bind(self._variables) if isinstance(separator, Compiled) else None
+
+    @property
+    def suggesters(self) -> list[Callable[[Floats], Floats | None]]:
+        return [bound.suggest for _, bound in self._separators if bound and hasattr(bound, "suggest")]
+
+    def drop_duplicates(self) -> None:
+        """Let a sole separator cut off solutions that have an equal. `against` still passes all of them."""
+        (first, _), *others = self._separators or [(None, None)]
+        if not others and self._known is None and hasattr(first, "bind_alone"):
+            self._searching = [(first, first.bind_alone(self._variables))]
 
     def __call__(self, values: Floats, alive: Mask) -> Rows:
         self._returns = self._returns + 1 if np.array_equal(values, self._last) else 0
@@ -54,7 +70,7 @@ class Separation:
         if self._returns >= MOST_RETURNS:
             return self.found[0]
         alive = alive | (self._known is not None)
-        rows = self._violated(values, alive, LEAST_VIOLATION)
+        rows = self._violated(self._searching, values, alive, LEAST_VIOLATION)
         matrix = rows.matrix.copy()
         matrix.data *= alive[matrix.indices]
         matrix.eliminate_zeros()
@@ -63,15 +79,16 @@ class Separation:
     def against(self, point: Numbers) -> Rows:
         """The cuts that an exact point violates. Where every variable is whole, by any amount."""
         tolerance = 1e-12 if self._variables.integer.all() else LEAST_VIOLATION
-        return self._kept(self._violated(point.floats(), np.ones(self._width, bool), tolerance))
+        everything = np.ones(self._width, bool)
+        return self._kept(self._violated(self._separators, point.floats(), everything, tolerance))
 
     def _kept(self, rows: Rows) -> Rows:
         self.found += [rows] * bool(rows.height)
         return rows
 
-    def _violated(self, values: Floats, alive: Mask, tolerance: float) -> Rows:
+    def _violated(self, separators: Sequence[Any], values: Floats, alive: Mask, tolerance: float) -> Rows:
         point, batches = Point(self._variables, values), [self.found[0]]
-        for separator, compiled in self._separators:
+        for separator, compiled in separators:
             if getattr(separator, "integral_only", False) and not point.integral:
                 continue
             if compiled is None:
