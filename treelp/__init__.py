@@ -55,7 +55,7 @@ from treelp.separation.subtours import separate_subtours
 from treelp.views import notebook as _notebook
 
 if _TYPE_CHECKING:
-    from treelp import polytope, strategies, testing
+    from treelp import polytope, separators, strategies, testing
     from treelp.lab.sweeps.sweeping import sweep
     from treelp.lab.validation.validating import validate
     from treelp.views.plotting import plot
@@ -63,7 +63,7 @@ if _TYPE_CHECKING:
 _notebook.enable()
 _keep_old_modules()
 # These are loaded on first use, so that a solve does not wait for them.
-_LATE_MODULES = ("polytope", "strategies", "testing")
+_LATE_MODULES = ("polytope", "separators", "strategies", "testing")
 _LATE_FUNCTIONS = {
     "plot": "views.plotting",
     "sweep": "lab.sweeps.sweeping",
@@ -138,6 +138,7 @@ __all__ = [
     "read",
     "save",
     "separate_subtours",
+    "separators",
     "solve",
     "strategies",
     "sweep",
