@@ -36,9 +36,9 @@ def directed_cut_model(
 
 
 class DirectedCuts:
-    def __init__(self, base: Arborescence, promise: Floats) -> None:
+    def __init__(self, base: Arborescence, promise: Floats, *, ranks: bool = True) -> None:
         """`promise` is high for the nodes that are likely to be central in an optimal tree."""
-        self._base, self._promise = base, promise
+        self._base, self._promise, self._ranks = base, promise, ranks
         self._width = base.model.variable_count
         self._unranked = len(base.y)
         self._rank = np.full(len(base.y), self._unranked)
@@ -87,7 +87,7 @@ class DirectedCuts:
         """A ranked node in the tree needs a root of its rank or better."""
         base, rank = self._base, self._rank
         ranked = rank < self._unranked
-        if r[~ranked].sum() > LEAST_VIOLATION:
+        if self._ranks and r[~ranked].sum() > LEAST_VIOLATION:
             waiting = np.flatnonzero(~ranked)
             rank[waiting[np.lexsort((self._promise[waiting], np.round(y[waiting], 2)))[-1]]] = ranked.sum()
         order = self.root_order

@@ -11,6 +11,7 @@ from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
 from treelp.models.connected.arborescence import Arborescence, written_out_nonzeros
 from treelp.separation.directed_cuts import directed_cut_model
+from treelp.separation.lazy_models import lazy_directed
 
 
 def directed_formulations(
@@ -41,6 +42,7 @@ def directed_formulations(
             solve=solve,
             relax=relax
             or (lambda problem, settings: relaxation(directed_cut_model(directed(problem)), settings)),
+            lazy=lambda problem: lazy_directed(directed(problem)),
         ),
         compact("mtz", "Miller-Tucker-Zemlin depths", Arborescence.add_depths, 0),
         compact("flow", "a single commodity", Arborescence.add_flow, 0),

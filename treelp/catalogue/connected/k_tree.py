@@ -35,6 +35,7 @@ from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
 from treelp.models.connected import arborescence
 from treelp.models.connected import k_tree as models
+from treelp.separation.lazy_models import lazy_undirected
 
 
 def refuse_gains(source: Source, name: str) -> None:
@@ -65,6 +66,7 @@ def _by_cuts(name: str, summary: str, build: Callable[[KTree], LinearModel]) -> 
         lambda problem: arborescence.written_out_nonzeros(problem.graph),
         solve=partial(k_tree_search.solve, name),
         relax=partial(_relax_facets if name == "subtour-facets" else k_tree_search.relax, name),
+        lazy=partial(lazy_undirected, name),
     )
 
 
