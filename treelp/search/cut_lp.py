@@ -167,7 +167,8 @@ class CutLP:
         self.point[self._columns] = solution.col_value
         self._duals = np.array(solution.row_dual)
         self._age = np.where(self._duals != 0, 0, self._age + 1)
-        self.value = float(self.costs.floats @ self.point)
+        # Not `@`: on a long vector BLAS wakes its threads, which takes longer than the LP did.
+        self.value = float((self.costs.floats * self.point).sum())
 
     def bound(self) -> Bound:
         """From the last optimal solve, over all variables, active or not."""
