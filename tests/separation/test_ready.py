@@ -150,8 +150,9 @@ def test_odd_sets(case):
     family = [
         row(total // 2, ("x", within(s, x), 1), ("x", teeth, 1))
         for s in subsets(b)
-        for teeth in subsets([edge for edge in x if len(s & set(edge)) == 1], 0)
+        for teeth in subsets([edge for edge in x if len(s & set(edge)) == 1 and x[edge]], 0)
         if (total := sum(b[v] for v in s) + len(teeth)) % 2
+        and sum(x[edge] for edge in [*within(s, x), *teeth]) > total // 2  # only these need be built
     ]
     assert_exact(ready.odd_sets("x", b), family, x=x)
 
