@@ -19,7 +19,7 @@ from treelp.core.kernels.running import kernel_mode
 
 LIMIT = 60.0
 # A peer is stopped at the limit, which then counts as its time. The ratios are lower bounds.
-MIP_LIMIT, SCIP_LIMIT = 15.0, 12.0
+MIP_LIMIT, SCIP_LIMIT = 28.0, 15.0
 
 
 def published_tours():

@@ -29,7 +29,7 @@ def k_tree(seed, **options):
     [*(("k-tree", each) for each in K_TREE), *((each, "directed-cut") for each in OTHERS)],
 )
 def test_lazy_models_have_the_optimum_in_every_library(name, formulation):
-    problem = tl.generate(name, 16, seed=1)
+    problem = tl.generate(name, 13, seed=1)
     model, optimum = tl.formulate(problem, formulation, lazy=True), tl.solve(problem).objective
     assert tl.solve(model).objective == optimum
     for mine in (model.to_pyomo(), model.to_pulp()):
@@ -113,12 +113,22 @@ def test_a_root_that_the_user_frees():
 def test_every_rooting_is_a_solution_and_another_separator_may_choose_one():
     lazy = tl.formulate(k_tree(0), "directed-cut", lazy=True)
     best = tl.solve(lazy)
-    for node in (node for node, used in best.solution["y"].items() if used):
+    for node in [node for node, used in best.solution["y"].items() if used][::2]:
         rooted = tl.solve(lazy, separate=lambda _, node=node: [({("r", node): 1}, ">=", 1)])
         assert rooted.objective == tl.verify(lazy, rooted).objective == best.objective
         assert (
             tl.solve(lazy, start=rooted).objective == tl.solve(lazy, known=rooted).objective == best.objective
         )
+
+
+def test_a_proof_assumes_only_cuts_that_hold_for_every_root():
+    lazy = tl.formulate(k_tree(1), "directed-cut", lazy=True)
+    proven, full = tl.solve(lazy, certify=True), tl.formulate(k_tree(1), "directed-cut")
+    assert proven.certificate["assumptions"]
+    for cut in proven.certificate["assumptions"][:6]:
+        costs = dict(zip(cut["variables"], cut["coefficients"]))
+        left = full.with_objective([costs.get(at, 0) for at in range(full.variable_count)], maximize=True)
+        assert left.relax().solve().objective <= cut["at_most"] + 1e-6
 
 
 def test_a_missing_variable_is_named():

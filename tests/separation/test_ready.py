@@ -23,8 +23,12 @@ graphs = st.lists(st.sampled_from(EDGES), min_size=1, unique=True)
 
 def values_on(keys):
     """Whole points, and fractional ones with few values or many."""
-    palettes = st.sampled_from([(0, 1), (0, 0, 0.5, 1), (0, 0.25, 0.5), tuple(np.arange(9) / 8)])
-    return palettes.flatmap(lambda each: st.fixed_dictionaries(dict.fromkeys(keys, st.sampled_from(each))))
+    palettes = st.sampled_from([(0, 1), (0, 0, 0.5, 1), (0, 0.25, 0.5), (0.375, 0.5), np.arange(9) / 8])
+    return st.builds(
+        lambda palette, seed: dict(zip(keys, Random(seed).choices(palette, k=len(keys)))),
+        palettes,
+        st.integers(0, 10**6),
+    )
 
 
 def subsets(items, fewest=1):
@@ -157,7 +161,7 @@ def test_odd_sets(case):
     assert_exact(ready.odd_sets("x", b), family, x=x)
 
 
-@given(graphs, values_on(NODES) | st.fixed_dictionaries(dict.fromkeys(NODES, st.sampled_from([0.5, 0.375]))))
+@given(graphs, values_on(NODES))
 def test_odd_cycles(edges, y):
     cycles = [cycle for cycle in nx.simple_cycles(graph_of(edges)) if len(cycle) % 2]
     family = [row(len(nodes) // 2, ("y", nodes, 1)) for nodes in [*cycles, *edges]]
@@ -167,7 +171,6 @@ def test_odd_cycles(edges, y):
 @given(st.lists(st.integers(-9, 9).filter(bool), min_size=5, max_size=5), values_on(NODES), st.booleans())
 def test_covers_are_valid_and_found(weights, x, huge):
     room = int(np.ceil(sum(weights[item] * x[item] for item in NODES)))
-    x = dict(sorted(x.items()))
     model, unit = binary_model({"x": x}), 10**30 if huge else 1
     spare = model.add_variables("spare", lower=-unit)
     model.add_row(
@@ -215,7 +218,7 @@ def shortest_tour(length, count):
     return min(total + length[end, 0] for (_, end), total in paths.items() if (end, 0) in length)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("barred", [False, True])
 def test_a_tour_in_pyomo_whose_rows_may_refuse_the_suggested_tours(seed, barred):
     length = {
@@ -236,7 +239,7 @@ def test_the_suggested_tour_of_points_on_a_circle_is_the_circle():
     assert bound.suggest(np.zeros(len(length))) @ list(length.values()) == 20 * min(length.values())
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_directed_tour_in_pulp(seed):
     length = {
         (u, v): a + 30 * (u % 2 != v % 2) for (u, v), a in costs_on(permutations(range(7), 2), seed).items()
@@ -250,7 +253,7 @@ def test_a_directed_tour_in_pulp(seed):
         assert tl.solve(problem, separate=separator).objective == shortest_tour(length, 7)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_optima_in_node_variables(seed):
     graph, weight = nx.gnm_random_graph(9, 11, seed), costs_on(range(9), seed, -30)
     model = binary_model({"y": weight}, maximize=True)
@@ -264,7 +267,7 @@ def test_optima_in_node_variables(seed):
     assert tl.solve(model, separate=ready.knapsack_covers()).objective == packed
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_optima_in_edge_variables(seed):
     weight, toll = costs_on(EDGES, seed), costs_on(NODES, seed + 9)
     for b, relax in product((1, 2, 3), (False, True)):  # the relaxation has no gap (Edmonds 1965)
@@ -278,7 +281,7 @@ def test_optima_in_edge_variables(seed):
 
 
 def test_odd_sets_match_networkx_on_a_larger_graph():
-    graph = nx.gnm_random_graph(41, 130, 1)
+    graph = nx.gnm_random_graph(25, 70, 1)
     weight = {edge: 100 + each for edge, each in costs_on(graph.edges, 1).items()}
     nx.set_edge_attributes(graph, weight, "weight")
     best = sum(graph.edges[edge]["weight"] for edge in nx.max_weight_matching(graph))

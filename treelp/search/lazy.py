@@ -61,6 +61,7 @@ class LazySearch:
         self.minimum = model.with_objective(model.costs().times(self.sign), maximize=False)
         known = None if self.lazy.known is None else self._known()
         self.separation = Separation(variables, self.lazy.separators, known)
+        self._least_suggested = np.inf  # only a cheaper suggestion is worth the exact check
 
     def _known(self) -> Numbers:
         point = self.lazy.variables.point(self.lazy.known)
@@ -71,10 +72,11 @@ class LazySearch:
     def true_value(self, value: Any) -> Any:
         return None if value is None else self.sign * value + self.lazy.model.constant
 
-    def cut_model(self, *, certify: bool = False) -> CutModel:
+    def cut_model(self, *, drop_duplicates: bool = False) -> CutModel:
+        """With `drop_duplicates` a cut may remove a solution that has an equal, which no proof allows."""
         first_rows = self._bounding_rows() if self.lazy.separators else None
-        # A proof needs cuts that hold for every solution, and so does the repair of a heuristic's.
-        if not certify and (self.lazy.heuristic is None or self.lazy.variables.integer.all()):
+        # The continuous values of a heuristic's solution are worked out under all cuts found.
+        if drop_duplicates and (self.lazy.heuristic is None or self.lazy.variables.integer.all()):
             self.separation.drop_duplicates()
         branching = [np.flatnonzero(self.lazy.variables.integer)]
         return CutModel(self.minimum, self.separation, branching, first_rows=first_rows)
@@ -150,7 +152,10 @@ class LazySearch:
     def suggested(self, point: Floats) -> Incumbent | None:
         """From the separators' own heuristics. They know nothing of the user's rows, so may well fail."""
         for suggest in self.separation.suggesters:
-            if (values := suggest(point)) is not None and (found := self.accepted(values)):
+            values = suggest(point)
+            value = np.inf if values is None else (self.minimum.costs().floats() * values).sum()
+            if values is not None and value < self._least_suggested and (found := self.accepted(values)):
+                self._least_suggested = value
                 return found
         return None
 
@@ -167,7 +172,7 @@ class LazySearch:
     def branch_and_cut(self, settings: Settings) -> BranchAndCut:
         own = self.lazy.heuristic is not None
         guess = self.guess if own else self.suggested if self.separation.suggesters else None
-        problem, watched = self.cut_model(certify=settings.certify), self.watched(settings)
+        problem, watched = self.cut_model(drop_duplicates=not settings.certify), self.watched(settings)
         return BranchAndCut(problem, watched, self.accepted, self.start(), guess, relies=own)
 
 

@@ -60,8 +60,8 @@ class Separation:
 
     def drop_duplicates(self) -> None:
         """Let a sole separator cut off solutions that have an equal. `against` still passes all of them."""
-        (first, _), *others = self._separators or [(None, None)]
-        if not others and self._known is None and hasattr(first, "bind_alone"):
+        first: Any = self._separators[0][0] if len(self._separators) == 1 else None
+        if self._known is None and hasattr(first, "bind_alone"):
             self._searching = [(first, first.bind_alone(self._variables))]
 
     def __call__(self, values: Floats, alive: Mask) -> Rows:
@@ -71,6 +71,8 @@ class Separation:
             return self.found[0]
         alive = alive | (self._known is not None)
         rows = self._violated(self._searching, values, alive, LEAST_VIOLATION)
+        if alive[rows.matrix.indices].all():
+            return self._kept(rows)
         matrix = rows.matrix.copy()
         matrix.data *= alive[matrix.indices]
         matrix.eliminate_zeros()
@@ -96,9 +98,12 @@ class Separation:
             else:
                 rows = compiled(values, alive)
                 rows = rows.because([name_of(separator)] * rows.height)
+            if not rows.height:
+                continue
             self._spare_known(rows)
             noise = 0 if rows.whole else 1e-14 * (abs(rows.matrix) @ np.abs(values))
-            batches.append(rows.take(rows.matrix @ values - rows.limit > tolerance + noise))
+            violated = rows.matrix @ values - rows.limit > tolerance + noise
+            batches.append(rows if violated.all() else rows.take(violated))
         return Rows.stack(batches)
 
     def _rows_of(self, separator: Any, point: Point) -> Rows:

@@ -34,6 +34,7 @@ class ArcCuts:
     """
 
     def __init__(self, x: Any, y: Any, root: Any, roots: Any, terminals: Any, variables: Variables) -> None:
+        self._y: Indices | None
         given, self._y = (None, None) if y is None else node_columns(variables, y)
         self._edges = Edges.of(variables, x, given)
         nodes, self._r = self._edges.graph.nodes, np.zeros(0, np.int64)

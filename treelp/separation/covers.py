@@ -37,7 +37,8 @@ class Covers:
         self._knapsacks = list(_knapsacks(variables))
 
     def __call__(self, point: Floats, alive: Mask) -> Rows:
-        terms, limits = [], []
+        terms: list[tuple[int, Indices, Indices]] = []
+        limits = []
         fractional = np.abs(point - np.rint(point)) > INTEGRALITY_TOLERANCE
         for columns, signs, weights, room in self._knapsacks:
             packed = (signs < 0) + signs * point[columns]

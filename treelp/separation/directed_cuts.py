@@ -37,7 +37,10 @@ def directed_cut_model(
 
 class DirectedCuts:
     def __init__(self, base: Arborescence, promise: Floats, *, ranks: bool = True) -> None:
-        """`promise` is high for the nodes that are likely to be central in an optimal tree."""
+        """`promise` is high for the nodes that are likely to be central in an optimal tree.
+
+        Without `ranks` the cuts are the plain ones, which hold for every choice of the root.
+        """
         self._base, self._promise, self._ranks = base, promise, ranks
         self._width = base.model.variable_count
         self._unranked = len(base.y)

@@ -72,14 +72,10 @@ def _bound_directed(base: Arborescence, may_rank: bool, variables: Variables) ->
     columns = _columns_in(variables, base.model, ("x", "y", "r"))
     expect(WORK_FOR_AN_EDGE * base.graph.edge_count)
     if not _has_arborescences(base, columns, variables):
-        x, y, r = (dict(zip(keys, [(name, key) for key in keys])) for name, keys in _keys_of(base))
+        x, y, r = ({key: (name, key) for key in base.model.variables[name].index} for name in "xyr")
         return ArcCuts(x, y, None, r, None, variables)
     ranks = may_rank and _rootings_are_alike(base, columns, variables)
     return partial(_moved, DirectedCuts(base, np.zeros(len(base.y)), ranks=ranks), columns)
-
-
-def _keys_of(base: Arborescence) -> list[tuple[str, list[object]]]:
-    return [(name, list(base.model.variables[name].index)) for name in ("x", "y", "r")]
 
 
 def _has_arborescences(base: Arborescence, columns: Indices, variables: Variables) -> bool:

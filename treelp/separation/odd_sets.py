@@ -24,6 +24,9 @@ from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, UNIT, in_units
 from treelp.separation.ready import ENTERING, INSIDE, LEAVING, Edges, Sets
 
+# Large handles are nested and differ little, so a round takes only the smallest.
+FEW_ROWS, NODES_A_ROW = 8, 16
+
 
 class OddSets:
     def __init__(self, x: Any, b: Any, variables: Variables) -> None:
@@ -45,6 +48,8 @@ class OddSets:
         handles, teeth = self._blossoms(in_units(x), in_units(np.minimum(unused, 1)))
         if unused.sum() < LEAST_VIOLATION and b.sum() % 2 == 0:  # then both sides give the same cut
             handles = handles.smaller_sides(len(b))
+        kept = np.argsort(handles.sizes, kind="stable")[: max(FEW_ROWS, len(b) // NODES_A_ROW)]
+        handles, teeth = handles.take(kept), teeth.take(kept)
         limit = (run_sums(b[handles.members], handles.starts) + teeth.sizes) // 2
         terms = [edges.term(handles, (INSIDE,), alive, 1), (teeth.rows, edges.columns[teeth.members], 1)]
         return Rows.of(terms, limit, len(point))
@@ -69,7 +74,7 @@ def _degree_limits(nodes: Labels, b: Any, edge_count: int) -> Indices:
         if isinstance(b, Mapping) and node not in b:
             raise InputError(f"b has no value for the node {node!r}; give one for each node")
         limit = b[node] if isinstance(b, Mapping) else b
-        if not isinstance(limit, int | float | np.number) or not limit >= 0 or limit % 1:
+        if not isinstance(limit, int | float | np.integer) or not limit >= 0 or limit % 1:
             raise InputError(f"b is {limit!r:.40}; give a whole number from 0 up, or a dict of them by node")
         limits.append(min(int(limit), edge_count + 1))
     return np.array(limits, np.int64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -40,13 +41,19 @@ class Ready:
 
     def __call__(self, point: Point) -> Iterator[Triple]:
         """The violated rows, as a separator of the user's would yield them."""
-        variables, values = point.variables, point.values
-        rows = self.bind(variables)(values, np.ones(len(values), bool))
+        (separate, member), values = _prepared(self, point.variables), point.values
+        rows = separate(values, np.ones(len(values), bool))
         rows = rows.take(rows.matrix @ values - rows.limit > LEAST_VIOLATION)
-        member = {at: (name, key) for name, block in variables.blocks.items() for key, at in block.items()}
         cells = list(zip(map(member.__getitem__, rows.matrix.indices.tolist()), rows.matrix.data.tolist()))
         for (first, end), limit in zip(pairwise(rows.matrix.indptr), rows.limit.tolist()):
             yield dict(cells[first:end]), "<=", limit
+
+
+@lru_cache(8)
+def _prepared(separator: Ready, variables: Variables) -> tuple[Separate, dict[int, tuple[str, Hashable]]]:
+    """A user's separator may call a ready one in every round, and binding takes longer than a round."""
+    members = {at: (name, key) for name, block in variables.blocks.items() for key, at in block.items()}
+    return separator.bind(variables), members
 
 
 def bounds_of(variables: Variables) -> tuple[Floats, Floats]:
@@ -114,6 +121,9 @@ class Sets:
         """The row of each member."""
         return owners_of(self.starts)
 
+    def take(self, rows: Indices) -> "Sets":
+        return Sets.of([self.members[self.starts[row] : self.starts[row + 1]] for row in rows])
+
     def smaller_sides(self, node_count: int) -> "Sets":
         """Each set, or the other nodes where those are fewer."""
         everyone = np.arange(node_count)
@@ -148,7 +158,7 @@ class Edges:
         """The sum at each node, of a value for each edge."""
         graph, used = self.graph, np.flatnonzero(values)
         ends = np.append(graph.tails[used], graph.heads[used])
-        return np.bincount(ends, np.tile(values[used], 2), graph.node_count)
+        return np.bincount(ends, np.tile(values[used], 2), graph.node_count).astype(float)
 
     def term(
         self, sets: Sets, ways: tuple[int, ...], alive: Mask, factor: int

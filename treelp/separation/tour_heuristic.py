@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask
+from treelp.core.graph import Graph
 from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.stopping import stopping
 from treelp.linear.container import Model
@@ -25,9 +26,8 @@ class TourHeuristic:
         self._tour, self._random = np.arange(edges.graph.node_count), np.random.default_rng(0)
         self._calls = self._next_call = 0
 
-    @cached_property
-    def _applies(self) -> bool:
-        graph = self._edges.graph
+    @staticmethod
+    def suits(graph: Graph) -> bool:
         return FEWEST_NODES <= graph.node_count <= MOST_NODES and graph.simple.edge_count == graph.edge_count
 
     @cached_property
@@ -43,7 +43,7 @@ class TourHeuristic:
 
     def __call__(self, point: Floats) -> Floats | None:
         self._calls += 1
-        if not self._applies or self._calls < self._next_call:
+        if self._calls < self._next_call:
             return None
         self._next_call = self._calls + 1 + self._calls // 3
         columns, count = self._edges.columns, len(self._tour)
@@ -52,7 +52,7 @@ class TourHeuristic:
         near = np.argsort(guide + 2 * MISSING * np.eye(count, dtype=np.int64))[:, :NEIGHBOURS].copy()
         for table, kicks in ((guide, count // 8), (self._table(self._lengths, MISSING), count)):
             draws = self._random.integers(0, 2**30, (kicks, 3))
-            self._tour = run(_improved, table, near, self._tour, draws, work=100 * count * kicks)
+            self._tour = run(_improved, table, near, self._tour, draws, work=(5000 + 100 * count) * kicks)
         chosen = self._table(columns, -1)[self._tour, np.roll(self._tour, 1)]
         return None if chosen.min() < 0 else np.bincount(chosen, minlength=len(point)).astype(float)
 

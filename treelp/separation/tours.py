@@ -22,7 +22,8 @@ class TourSubtours:
 
     def __init__(self, x: Any, variables: Variables) -> None:
         self._edges = Edges.of(variables, x)
-        self.suggest = TourHeuristic(self._edges, variables.model)
+        if variables.integer[self._edges.columns].all() and TourHeuristic.suits(self._edges.graph):
+            self.suggest = TourHeuristic(self._edges, variables.model)
         expect(WORK_FOR_AN_EDGE * len(self._edges.columns))
 
     def __call__(self, point: Floats, alive: Mask) -> Rows:

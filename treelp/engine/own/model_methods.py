@@ -97,7 +97,7 @@ def _in_users_terms(parts: LazySearch, outcome: Outcome) -> Outcome:
 
 def cut_loop(lazy: LazyModel, settings: Settings) -> Relaxation:
     parts = LazySearch(lazy)
-    found = relaxation(parts.cut_model(), settings)
+    found = relaxation(parts.cut_model(drop_duplicates=True), settings)
     return found._replace(bound=parts.true_value(found.bound))
 
 
