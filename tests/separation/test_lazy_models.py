@@ -12,7 +12,7 @@ from treelp.linear.imported import imported
 from treelp.separation import lazy_models
 
 K_TREE = ["directed-cut", "subtour", "subtour-facets", "cut"]
-OTHERS = ["k-subgraph", "steiner-tree", "relinquishment"]
+OTHERS = ["k-subgraph", "steiner-tree", "relinquishment", "connected-subgraph"]
 
 
 def k_tree(seed, **options):
