@@ -14,7 +14,9 @@ from treelp.formats.networks.decompositions import read_td
 from treelp.formats.networks.edges import read_edge_table, read_kctlib, read_tuwien
 from treelp.formats.networks.graphml import read_graphml
 from treelp.formats.networks.newick import read_newick
+from treelp.formats.networks.nexus import is_nexus, read_nexus
 from treelp.formats.networks.node_link import read_node_link
+from treelp.formats.networks.p_median import is_p_median, read_p_median
 from treelp.formats.networks.steinlib import read_stp
 from treelp.formats.text import TextFile
 from treelp.formats.tokens import is_integer_in
@@ -119,6 +121,8 @@ FORMATS = (
     Format("tuwien", "network", read_tuwien, lambda file: _has_layout(file, 2, 4)),
     Format("kctlib", "network", read_kctlib, lambda file: _has_layout(file, 3, 3)),
     Format("newick", "network", read_newick, _is_newick, (".newick", ".nwk", ".tre")),
+    Format("nexus", "network", read_nexus, is_nexus, (".nex", ".nexus", ".nxs")),
+    Format("pmed", "network", read_p_median, is_p_median),
     Format("graphml", "network", read_graphml, _is_graphml, (".graphml",)),
     Format("node-link", "network", read_node_link, is_json),
     Format("dimacs", "network", dimacs.read_dimacs, _is_dimacs, (".dimacs", ".col", ".clq", ".gr")),

@@ -7,6 +7,8 @@ from functools import cached_property
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
 from treelp.core.arrays import first_true
 from treelp.core.errors import Culprit, InputError, listing, unknown_choice
 from treelp.core.frames import is_frame
@@ -27,6 +29,8 @@ from treelp.formats.text import TextFile, log, names_a_file
 
 # Columns of numbers that no problem reads: positions for pictures, and the index of a data frame.
 _NO_VALUES = ("x", "y", "index", "unnamed_0")
+# Where a table lists only the leaves, these values make the other nodes neither clients nor sites.
+_AT_INNER_NODES = {"weight": 0, "demand": 0, "cost": "inf", "limit": 0, "reach": 0}
 
 
 class FileSource:
@@ -125,10 +129,32 @@ class FileSource:
                 labels.position(label, "the table", Culprit(key, row)): row
                 for row, label in enumerate(listed)
             }
+        if key == "node" and (filled := self._from_leaves(table, row_of, column)) is not None:
+            return filled
         if (missing := first_true([at not in row_of for at in range(len(labels))])) is not None:
             raise table.file.error(None, f"there is no row for {key} {labels[missing]!r}; give its {column}")
         self.locators[labels.kind] = lambda position: table.place(row_of[position])
         return table.numbers(column, allow_infinite=True).take([row_of[at] for at in range(len(labels))])
+
+    def _from_leaves(self, table: Table, row_of: Mapping[int, int], column: str) -> Numbers | None:
+        """The column, if the table lists just the leaves and the other nodes can do without a value."""
+        graph, said = self._graph, self.given("clients") == "leaves"
+        is_leaf = np.diff(graph.adjacency[0]) <= 1
+        leaves = graph.nodes.positions(
+            self.option("tips", graph.nodes.take(np.flatnonzero(is_leaf))), "a tip"
+        )
+        fill = 0 if said and column == "radius" else _AT_INNER_NODES.get(column)
+        if fill is None or len(row_of) == graph.node_count or row_of.keys() != set(leaves.tolist()):
+            return None
+        if not (said and column in ("weight", "demand", "radius")) and not (
+            self.given("sites") == "leaves" and column in ("cost", "limit", "reach")
+        ):
+            log.warning(
+                "%s lists only the leaves, so the other nodes have the %s %s", table.file.name, column, fill
+            )
+        self.locators["node"] = lambda node: table.place(row_of[node]) if node in row_of else table.file.name
+        values = Numbers.join([table.numbers(column, allow_infinite=True), Numbers.full(1, fill)])
+        return values.take([row_of.get(node, -1) for node in range(graph.node_count)])
 
     def subtrees(self) -> tuple[dict[Any, list[Any]], Numbers]:
         self.network()

@@ -19,9 +19,11 @@ from treelp.formats.text import TextFile, log
 _TOKEN = re.compile(r"\[[^\]]*+\]|'(?:[^']|'')*+'|[^\s()\[\]':;,][^\s()\[\]:;,]*+|\S")
 _UNPAIRED = {"[": "a comment is never closed", "]": "a `]` closes no comment", "'": "a quote is never closed"}
 
+Token = tuple[str, int]  # with its offset in the text
+
 
 @dataclass
-class _Tree:
+class ParsedTree:
     """Nodes in the order of the file, the root first. `offsets` lead to the place of each in the text."""
 
     parents: list[int] = field(default_factory=list)
@@ -38,7 +40,12 @@ class _Tree:
 
 
 def read_newick(file: TextFile) -> Contents:
-    tree = _chosen_tree(file)
+    trees = parsed_trees(file, tokens_of(file, 0, len(file.text)))
+    return contents_of(file, trees, "write one, such as (a:1,b:2);")
+
+
+def contents_of(file: TextFile, trees: Iterator[ParsedTree], if_none: str) -> Contents:
+    tree = _chosen_tree(file, trees, if_none)
     locators = {
         "node": lambda node: _place(file, tree.offsets[node]),
         "edge": lambda edge: _place(file, tree.offsets[edge + 1]),
@@ -47,25 +54,28 @@ def read_newick(file: TextFile) -> Contents:
         nodes = Labels(_names(file, tree), "node")
         lengths = _lengths(file, tree)
     graph = Graph(nodes, np.array(tree.parents[1:], np.int64), np.arange(1, len(nodes)), lengths)
-    return Contents(graph, locators=locators)
+    if tree.parents.count(0) != 1:
+        return Contents(graph, locators=locators)
+    # A root with one branch looks like a leaf of the graph, but is no tip.
+    tips = nodes.take(np.setdiff1d(np.arange(len(nodes)), graph.tails))
+    return Contents(graph, options={"tips": tips}, locators=locators)
 
 
-def _chosen_tree(file: TextFile) -> _Tree:
+def _chosen_tree(file: TextFile, trees: Iterator[ParsedTree], if_none: str) -> ParsedTree:
     number, chosen, count = file.reading.tree_number, None, 0
-    for count, tree in enumerate(_trees(file), 1):
+    for count, tree in enumerate(trees, 1):
         chosen = tree if count == (number or 1) else chosen
     if chosen is None:
-        fix = f"give a --tree-number from 1 to {count}" if count else "write one, such as (a:1,b:2);"
+        fix = f"give a --tree-number from 1 to {count}" if count else if_none
         raise file.error(None, f"the file holds {counted(count, 'tree')}; {fix}")
     if count > 1 and number is None:
         log.warning("%s holds %d trees, and the first was read; choose with --tree-number", file.name, count)
     return chosen
 
 
-def _trees(file: TextFile) -> Iterator[_Tree]:
-    tokens = _tokens(file)
+def parsed_trees(file: TextFile, tokens: Iterator[Token]) -> Iterator[ParsedTree]:
     for token, offset in tokens:
-        tree = _Tree()
+        tree = ParsedTree()
         node = tree.add(-1, offset)
         while True:
             while token == "(":
@@ -80,35 +90,37 @@ def _trees(file: TextFile) -> Iterator[_Tree]:
             token, offset = next(tokens, ("", offset))
             node = tree.add(tree.parents[node], offset)
         if node or token not in (";", ""):
-            raise _error(file, offset, _fault(token, node))
+            raise error_at(file, offset, _fault(token, node))
         yield tree
 
 
-def _tokens(file: TextFile) -> Iterator[tuple[str, int]]:
-    for match in _TOKEN.finditer(file.text):
+def tokens_of(file: TextFile, start: int, end: int) -> Iterator[Token]:
+    for match in _TOKEN.finditer(file.text, start, end):
         token = match[0]
         if token in _UNPAIRED:
-            raise _error(file, match.start(), f"{_UNPAIRED[token]}; mend it")
+            raise error_at(file, match.start(), f"{_UNPAIRED[token]}; mend it")
         if token[0] != "[":
             yield token, match.start()
 
 
-def _describe(
-    file: TextFile, tree: _Tree, node: int, current: tuple[str, int], tokens: Iterator[tuple[str, int]]
-) -> tuple[str, int]:
+def _describe(file: TextFile, tree: ParsedTree, node: int, current: Token, tokens: Iterator[Token]) -> Token:
     """Read a node's label and length, where it has them, and return the token that follows."""
     token, offset = current
     if token not in "(),:;":
-        tree.labels[node] = token[1:-1].replace("''", "'") if token[0] == "'" else token
+        tree.labels[node] = unquoted(token)
         tree.offsets[node] = offset
         token, offset = next(tokens, ("", offset))
     if token == ":":
         length, tree.offsets[node] = next(tokens, ("", offset))
         if length in "(),:;":
-            raise _error(file, offset, "no length follows the `:`; write one")
+            raise error_at(file, offset, "no length follows the `:`; write one")
         tree.lengths[node] = length
         token, offset = next(tokens, ("", offset))
     return token, offset
+
+
+def unquoted(token: str) -> str:
+    return token[1:-1].replace("''", "'") if token[0] == "'" else token
 
 
 def _fault(token: str, node: int) -> str:
@@ -119,7 +131,7 @@ def _fault(token: str, node: int) -> str:
     return f"{token[:30]!r} is out of place; put a `,` or `;` before it, or quote a label that has spaces"
 
 
-def _names(file: TextFile, tree: _Tree) -> list[str]:
+def _names(file: TextFile, tree: ParsedTree) -> list[str]:
     """An inner node without a label of its own is called `root`, or `n7` if it is the file's seventh node."""
     uses, inner = Counter(tree.labels), set(tree.parents)
     names, shared = [], None
@@ -137,16 +149,36 @@ def _names(file: TextFile, tree: _Tree) -> list[str]:
             file.name,
             shared,
         )
+    return _told_apart(file, names)
+
+
+def _told_apart(file: TextFile, names: list[str]) -> list[str]:
+    """The second tip called `a` becomes `a#2`."""
+    taken, seen, renamed = set(names), Counter[str](), []
+    for node, name in enumerate(names if len(taken) < len(names) else ()):
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name}#{seen[name]}" in taken:
+                seen[name] += 1
+            names[node] = f"{name}#{seen[name]}"
+            renamed.append((name, names[node]))
+    if renamed:
+        log.warning(
+            "%s: the tip %r is there again, and was renamed %r (%s in all); give each tip its own name",
+            file.name,
+            *renamed[0],
+            counted(len(renamed), "repeat"),
+        )
     return names
 
 
-def _lengths(file: TextFile, tree: _Tree) -> Numbers:
+def _lengths(file: TextFile, tree: ParsedTree) -> Numbers:
     """A length on the root belongs to no edge."""
     lengths = tree.lengths[1:]
     if not any(lengths) or file.reading.columns.get("length") == NO_COLUMN:
         return Numbers.full(len(lengths), 1)
     if None in lengths:
-        raise _error(
+        raise error_at(
             file,
             tree.offsets[lengths.index(None) + 1],
             "this branch has no length, though others have; give it one, or use --length-column none",
@@ -159,5 +191,5 @@ def _place(file: TextFile, offset: int) -> str:
     return f"{file.place(line)}, character {column}"
 
 
-def _error(file: TextFile, offset: int, message: str) -> InputError:
+def error_at(file: TextFile, offset: int, message: str) -> InputError:
     return InputError(f"{_place(file, offset)}: {message}")
