@@ -8,6 +8,7 @@ import typer
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, positions_for, require_outputs
+from treelp.core.files import write_text
 from treelp.core.stopping import answer_so_far
 from treelp.engine import solve as solving
 from treelp.formats.saving import json_text, save, save_table
@@ -31,7 +32,10 @@ def solve(
     arithmetic: Annotated[
         str, typer.Option(metavar="NAME", help="exact, or float without a proof.")
     ] = "exact",
-    output: Annotated[Path | None, typer.Option("-o", "--output", help="Save as .json or .csv.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="Save as .json or .csv; facilities also as .nwk or .nex."),
+    ] = None,
     plot: Plot = None,
     positions: PositionsFile = None,
     explain: Explain = False,
@@ -39,9 +43,12 @@ def solve(
 ) -> None:
     """Solve a problem by its best method, and print the solution."""
     if output:
-        request.require_output(output, (".json", ".csv"))
+        request.require_output(output, (".json", ".csv", *request.entry.outputs))
     require_outputs(request, positions, plot, None)
     loaded = request.load()
+    own = request.entry.outputs.get(output.suffix.lower()) if output else None
+    if own:
+        own.require(loaded.problem)
     places = positions_for(request, loaded.problem, positions) if plot else None
     with progress_line() as progress:
         result = answer_so_far(
@@ -60,6 +67,8 @@ def solve(
     try:  # saving comes first, so that a closed pipe loses nothing, and a failed save still prints
         if output and output.suffix.lower() == ".json":
             save(result, output)
+        elif output and own and result.solution is not None:
+            write_text(output, own.text(loaded.problem, result.solution, result.details))
         elif output and result.solution is not None:
             save_table(request.entry.tables(loaded.problem, result.solution, result.details)[0], output)
         elif output:

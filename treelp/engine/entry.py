@@ -163,6 +163,13 @@ def records(title: str, key: str, *fields: str) -> Callable[[Any, Data, Data], l
     ]
 
 
+class Output(NamedTuple):
+    """A kind of file that only some problems can write."""
+
+    text: Callable[[Any, Data, Data], str]  # given the instance, the solution and the details
+    require: Callable[[Any], None] = nothing  # refuses an instance that has no such file, before the work
+
+
 class Recipe(NamedTuple):
     """`variants` are the features beyond the problem's plain form, which a user's code may not handle."""
 
@@ -216,6 +223,8 @@ class Entry(Generic[P]):
     polytope: Callable[[P, str | None], Polytope] = field(default=lambda _, name: Polytope(name))
     # The module whose `run` tests a paper's theorems. It is named, since importing it loads the whole lab.
     theorems: str | None = None
+    # Further files for `solve -o`, by the ending of their name.
+    outputs: Mapping[str, Output] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
