@@ -51,7 +51,11 @@ def _waits(folder: Path) -> Iterator[tuple[Any, ...]]:
 
 
 def _stops(folder: Path) -> Iterator[tuple[Any, ...]]:
-    cases = [("plant-location", 60_000, None), ("p-median", 30_000, None), ("plant-location", 1500, "ilp")]
+    cases = [
+        ("plant-location", 60_000, "dynamic-program"),
+        ("p-median", 30_000, "dynamic-program"),
+        ("plant-location", 1500, "ilp"),
+    ]
     for name, size, method in [*cases, ("relinquishment", 2500, None), ("plant-location", 16, "brute-force")]:
         tl.save(tl.generate(name, size), path := folder / "instance.json")
         words = ["solve", name, path, *(["--method", method] if method else [])]

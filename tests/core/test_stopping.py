@@ -76,9 +76,10 @@ def test_progress_and_its_errors_belong_to_the_callers_thread():
 @pytest.mark.parametrize(
     ("name", "size", "method", "mode"),
     [
-        ("plant-location", 200_000, None, "compiled"),
+        ("plant-location", 200_000, "dynamic-program", "compiled"),
         ("plant-location", 20_000, None, "plain"),
-        ("p-median", 100_000, None, "compiled"),
+        ("p-median", 100_000, "dynamic-program", "compiled"),
+        ("p-median", 20_000, None, "plain"),
         ("plant-location", 1500, "kolen", "plain"),
         ("plant-location", 16, "brute-force", "plain"),
         ("plane-round-trip", 100, "seven-conditions", "plain"),
@@ -111,7 +112,7 @@ def test_ctrl_c_with_nothing_to_show_ends_the_users_program():
     problem = tl.generate("plant-location", 20_000)
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     with kernel_mode("plain"), pytest.raises(KeyboardInterrupt):
-        tl.solve(problem)
+        tl.solve(problem, "dynamic-program")
     wait_for_the_work_to_end()
 
 
@@ -120,6 +121,7 @@ def test_ctrl_c_with_nothing_to_show_ends_the_users_program():
 def test_ctrl_c_in_a_kernel_or_the_compiler_exits_with_4(verb, tmp_path):
     program = (
         "import os, signal, sys, threading, treelp as tl, treelp.cli.main as cli\n"
+        "from dataclasses import replace\n"
         "from treelp.cli.per_problem import Loaded, Request\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "def load(_):\n"
@@ -127,9 +129,14 @@ def test_ctrl_c_in_a_kernel_or_the_compiler_exits_with_4(verb, tmp_path):
         "    threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT)).start()\n"
         "    return Loaded(problem, {}, 'made')\n"
         "Request.load = load\n"
+        "from treelp.engine.registry import entry_named\n"
+        "entry = entry_named('plant-location')\n"
+        "slow = [replace(each, in_check=bool) for each in entry.methods if each.name == 'dynamic-program']\n"
+        "object.__setattr__(entry, 'methods', slow)\n"
         "cli.main()\n"
     )
     command = [sys.executable, "-c", program, verb, "plant-location", "--json"]
+    command += ["--method", "dynamic-program"] * (verb == "solve")
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert (done.returncode, json.loads(done.stdout)["objective"]) == (4, None)
 
@@ -142,7 +149,7 @@ def test_a_tree_that_meets_its_bound_is_optimal_without_a_model(cli):
 def test_a_refusal_names_the_real_obstacle():
     problem = tl.PMedian(tl.Graph.from_arrays(np.arange(19_999), np.arange(1, 20_000)), 1000)
     with pytest.raises(tl.InputError, match=r"p times n is above 10 million.*p = 500 would fit"):
-        tl.solve(problem)
+        tl.solve(problem, "dynamic-program")
 
 
 def agrees(seed):

@@ -94,7 +94,7 @@ PAST_A_LIMIT = {
     "file size": ("classify", None, "larger than 1 GiB"),
     "p-median": ("solve p-median -p 5000 --method dynamic-program", path_of(10_000), "above 10 million"),
     "kolen": ("solve plant-location --method kolen", path_of(10_000), "stops at 1,500 nodes"),
-    "model": ("solve plant-location --method ilp", path_of(10_000), "more than 30,000,000 nonzeros"),
+    "model": ("solve plant-location --formulation strong", path_of(10_000), "more than 30,000,000 nonzeros"),
     "terminals": (
         f"solve steiner-tree --method dreyfus-wagner --terminals {','.join(map(str, range(1, 41)))}",
         path_of(50),

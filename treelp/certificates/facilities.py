@@ -1,18 +1,21 @@
 """Reading the facilities of a solution, and whom they serve."""
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from treelp.certificates import reading
 from treelp.certificates.tree_distances import reach_of
 from treelp.core.arrays import Indices, Mask, first_true
+from treelp.core.data import FrozenMap
 from treelp.core.errors import VerificationError
 from treelp.core.labels import LabelMap
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
-from treelp.core.points import Points, subdivided
+from treelp.core.points import Points, point_text, subdivided
 from treelp.core.tree import Tree
 
 
@@ -52,12 +55,35 @@ class Service(NamedTuple):
         return self.distance[: tree.node_count]
 
 
-def assignment(tree: Tree, solution: Data) -> Data:
-    """Each node's nearest facility, and the distance to it."""
+def assignment(tree: Tree, solution: Data, weight: Numbers) -> Data:
+    """Each node's nearest facility and the distance to it, and each facility's share of the weight."""
+    places = solution["facilities"]
     service = Service.by(tree, reading.points(solution, "facilities", tree))
     facility = service.facility[: tree.node_count]
     served = np.where(facility >= 0, np.arange(tree.node_count), -1)
+    weights = weight.exact_array(weight.largest_sum)
+    load = np.zeros(len(places) + 1, weights.dtype)
+    np.add.at(load, facility, weights)
     return {
-        "facility": LabelMap(tree.nodes, solution["facilities"], facility),
+        "facility": LabelMap(tree.nodes, places, facility),
         "distance": LabelMap(tree.nodes, service.distance, served),
+        "share": _Shares(places, Numbers(load[:-1], max(int(weights.sum()), 1))),
     }
+
+
+def place_name(place: Any) -> Hashable:
+    return point_text(place) if isinstance(place, Mapping) else place
+
+
+class _Shares(FrozenMap):
+    """By the name of a place, which may hold several facilities. It is made when looked into."""
+
+    def __init__(self, places: Sequence[Any], shares: Numbers) -> None:
+        self._places, self._shares = places, shares
+
+    @cached_property
+    def _items(self) -> dict[Hashable, Fraction]:  # type: ignore[override]
+        total: dict[Hashable, Fraction] = {}
+        for name, share in zip(map(place_name, self._places), self._shares):
+            total[name] = total.get(name, 0) + share
+        return total

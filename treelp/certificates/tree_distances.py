@@ -1,5 +1,6 @@
-"""The distances that checkers need, in linear time."""
+"""The distances that checkers need, in linear time on a forest and by Dijkstra's method otherwise."""
 
+import heapq
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,8 +11,10 @@ import numpy as np
 
 from treelp.core.arrays import Indices, Values
 from treelp.core.errors import VerificationError
+from treelp.core.graph import Graph
 from treelp.core.kernels.running import inner_kernel, kernel, run
 from treelp.core.numbers import Numbers, on_common_scale
+from treelp.core.stopping import checkpoint
 from treelp.core.tree import Tree
 
 
@@ -26,13 +29,36 @@ class Reach(NamedTuple):
 
 def reach_of(tree: Tree, sources: Indices, ranges: Numbers | None = None) -> Reach:
     """With no ranges, `best` is minus the distance to the nearest source."""
-    length, ranges = on_common_scale(tree.length, Numbers.full(len(sources), 0) if ranges is None else ranges)
+    ranges = Numbers.full(len(sources), 0) if ranges is None else ranges
+    if tree.extra_edge() is not None:
+        return _reach_round_cycles(tree.graph, sources, ranges)
+    length, ranges = on_common_scale(tree.length, ranges)
     bound = 2 * length.largest_sum + ranges.largest
     arrays = tree.parent, tree.order, length.exact_array(bound), sources, ranges.exact_array(bound)
     value, source = run(_spread, *arrays, work=10 * (tree.node_count + len(sources)), bound=bound)
     return Reach(
         Numbers(value[:, 0], length.scale), source[:, 0], Numbers(value[:, 1], length.scale), source[:, 1]
     )
+
+
+def _reach_round_cycles(graph: Graph, sources: Indices, ranges: Numbers) -> Reach:
+    """Each node passes on the first two sources that get to it."""
+    starts, neighbours, edges = (array.tolist() for array in graph.adjacency)
+    lengths, ranges = on_common_scale(graph.lengths.take(edges), ranges)
+    length, count = lengths.scaled.tolist(), graph.node_count
+    value, source = ([[empty] * count for _ in range(2)] for empty in (0, -1))
+    waiting = sorted(zip((-ranges.scaled).tolist(), range(len(sources)), sources.tolist()))
+    while waiting:
+        lack, by, node = heapq.heappop(waiting)
+        if source[1][node] < 0 and source[0][node] != by:
+            checkpoint()
+            place = int(source[0][node] >= 0)
+            value[place][node], source[place][node] = -lack, by
+            for at in range(starts[node], starts[node + 1]):
+                if source[1][neighbours[at]] < 0 and source[0][neighbours[at]] != by:
+                    heapq.heappush(waiting, (lack + length[at], by, neighbours[at]))
+    best, second = (Numbers(each, lengths.scale) for each in value)
+    return Reach(best, np.array(source[0]), second, np.array(source[1]))
 
 
 def check_with_ranges(
@@ -56,6 +82,9 @@ def check_with_ranges(
 
 def distances_from(tree: Tree, node: int) -> Numbers:
     """Infinite for the nodes of other components."""
+    if tree.extra_edge() is not None:
+        reach = reach_of(tree, np.array([node]))
+        return Numbers(-reach.best.scaled, reach.best.scale, reach.source < 0)
     on_way = np.zeros(tree.node_count, bool)
     on_way[tree.path(node, tree.component[node])] = True
     length = tree.length.exact_array(2 * tree.length.largest_sum)

@@ -30,6 +30,12 @@ class Preorder(NamedTuple):
         nodes = inverse_of(place)
         return cls(nodes, np.where(tree.parent[nodes] < 0, -1, place[tree.parent[nodes]]), tree.size[nodes])
 
+    def within(self, kept: Mask) -> "Preorder":
+        """Only the components whose nodes are marked."""
+        kept = kept[self.nodes]
+        place = np.append(np.cumsum(kept) - 1, -1)
+        return Preorder(self.nodes[kept], place[self.parent[kept]], self.size[kept])
+
     def components(self) -> Iterator["Preorder"]:
         for root in np.flatnonzero(self.parent < 0).tolist():
             part = slice(root, root + self.size[root])

@@ -5,10 +5,16 @@ import numpy as np
 from treelp.core.arrays import Indices, Values
 from treelp.core.numbers import Numbers
 from treelp.core.tree import Tree
+from treelp.models.balls import BallSearch
 
 
 def distance_table(tree: Tree) -> Values:
     """Scaled as the tree's lengths. Between components it means nothing."""
+    if tree.extra_edge() is not None:
+        balls = BallSearch(tree.graph, np.ones(tree.node_count, bool)).around(np.arange(tree.node_count))
+        table = np.zeros((tree.node_count, tree.node_count), balls.distance.scaled.dtype)
+        table[balls.owners, balls.sites] = balls.distance.scaled
+        return table
     length = tree.length.exact_array(2 * tree.length.largest * tree.node_count)
     table = np.zeros((tree.node_count, tree.node_count), length.dtype)
     for place, node in enumerate(tree.order.tolist()):

@@ -34,7 +34,7 @@ def test_plant_location(graph, data):
     weight, cost = by_node(data.draw, graph, nonnegative), by_node(data.draw, graph, costs, 4)
     problem = built(tl.PlantLocation, graph, weight=weight, cost=cost, open=data.draw(some_nodes(graph, 2)))
     report = assert_cross_checks(problem)
-    assert [run.proof for run in report.runs[:2]] == ["certificate"] * 2
+    assert [run.proof for run in report.runs[:3]] == ["certificate"] * 3
     assert_same_in_mode(problem, "big")
 
 
@@ -62,7 +62,7 @@ def test_kolen_example_2_4_5_and_its_two_formulations():
     result = tl.solve(problem, "kolen")
     assert (result.objective, list(result.certificate["dual"].values())) == (13, [4, 3, 1, 3, 2])
     assert result.solution["facilities"] == (3, 4)
-    assert [row.lp_bound < 13 for row in tl.compare(problem)] == [False, True]
+    assert [row.lp_bound < 13 for row in tl.compare(problem)] == [False, True, False]
 
 
 def test_kolen_needs_the_nest_ordering():

@@ -10,7 +10,9 @@ from treelp.certificates.location import center_cover as checker
 from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location import center_cover as algorithms
 from treelp.combinatorial.location import center_cover_tamir as tamir
+from treelp.core.errors import Culprit, listing
 from treelp.core.generating.shapes import random_tree
+from treelp.core.outcome import Outcome
 from treelp.core.problems.center_cover import CenterCover
 from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Theory, brute_force, node_column
 from treelp.engine.source import Source
@@ -30,8 +32,10 @@ _CONDITIONS: dict[str, tuple[Callable[[CenterCover], bool], str]] = {
 
 
 def _needing(*names: str) -> Callable[[CenterCover], str | None]:
-    return lambda problem: next(
-        (_CONDITIONS[name][1] for name in names if not _CONDITIONS[name][0](problem)), None
+    return location.on_forests(
+        lambda problem: next(
+            (_CONDITIONS[name][1] for name in names if not _CONDITIONS[name][0](problem)), None
+        )
     )
 
 
@@ -42,10 +46,12 @@ def _has_small_matrix(problem: CenterCover) -> bool:
 def _load(source: Source) -> CenterCover:
     tree = source.network()
     columns = {name: source.node_values(name) for name in ("radius", "reach", "cost", "demand", "limit")}
-    return CenterCover(tree, **columns, sites=source.option("sites", "nodes"), open=location.existing(source))
+    return CenterCover(tree, **columns, **location.places(source))
 
 
 def _theory(problem: CenterCover, _: str) -> Theory:
+    if problem.has_cycles:
+        return location.THEORY_WITH_CYCLES
     balanced = "Balls of a tree make a totally balanced matrix (Tamir 1983, Theorem 1)"
     if problem.needs.max() <= 1:
         return Theory(
@@ -69,11 +75,26 @@ def _tamir_3() -> CenterCover:
     return CenterCover(tree, radius=1, limit=1, demand=[1, 1, 1, 2], cost=[1, 1, 1, 2])
 
 
+def _unserved(problem: CenterCover) -> Outcome | None:
+    if not problem.has_cycles:
+        return algorithms.unserved(problem)
+    clients = np.flatnonzero(problem.needs)
+    rows, sites = model.nodes_in_range(problem, clients)
+    lacking = clients[np.bincount(rows, problem.room[sites], len(clients)) < problem.needs[clients]]
+    if not len(lacking):
+        return None
+    names = problem.tree.nodes.take(lacking)
+    reason = f"too few sites are in range of the clients {listing(map(repr, names))}; raise the radius"
+    return Outcome.infeasible(reason, {"unserved": names}, Culprit("node", int(lacking[0])))
+
+
+COVER = Formulation("cover", "Tamir's model (1)", model.build, model.decode, model.nonzeros)
+
 ENTRY = Entry(
     instance=CenterCover,
     summary="cheapest centres such that each client has enough in range",
     source="Tamir 1983, sections 3 and 4; Kolen 1982",
-    input=f"{location.FOREST}; node columns: radius or reach, cost, demand, limit",
+    input=f"{location.NETWORK}; node columns: radius or reach, cost, demand, limit",
     options=(
         NODES,
         node_column("radius", "how far it may be from a centre"),
@@ -81,7 +102,7 @@ ENTRY = Entry(
         location.COST,
         node_column("demand", "the centres that it needs in range, 1 by default"),
         node_column("limit", "the most centres there, unbounded by default"),
-        location.SITES,
+        *location.place_options("sites"),
         location.OPEN,
     ),
     load=_load,
@@ -115,7 +136,7 @@ ENTRY = Entry(
         ),
         brute_force(exhaustive.center_cover, exhaustive.cover_cases),
     ),
-    formulations=(Formulation("cover", "Tamir's model (1)", model.build, model.decode, location.square),),
+    formulations=(COVER,),
     checker=Checker(checker.evaluate, checker.certify, checker.refute),
     theory=_theory,
     tables=location.service_tables,
@@ -125,5 +146,6 @@ ENTRY = Entry(
     generate=_generate,
     recipe=recipes.CENTER_COVER,
     examples={"tamir-3": _tamir_3},
-    plainly_infeasible=algorithms.unserved,
+    outputs=location.OUTPUTS,
+    plainly_infeasible=_unserved,
 )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from treelp.catalogue.location import pictures, recipes
+from treelp.catalogue.location import pictures, recipes, set_covers
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import p_center as checker
 from treelp.combinatorial.location import brute_force as exhaustive
@@ -31,9 +31,7 @@ def _load(source: Source) -> PCenter:
         budget=source.option("budget"),
         cost=source.node_values("cost"),
         weight=source.node_values("weight") if source.option("weighted") else 1,
-        sites=source.option("sites", "nodes"),
-        clients=source.option("clients", "nodes"),
-        open=location.existing(source),
+        **location.places(source),
     )
 
 
@@ -64,7 +62,7 @@ ENTRY = Entry(
     instance=PCenter,
     summary="p facilities, or a budget, for the least largest distance",
     source="Kolen 1982, section 1.2; Tamir 1983, section 4",
-    input=f"{location.FOREST}; node columns: weight, cost",
+    input=f"{location.NETWORK}; node columns: weight, cost",
     options=(
         Option("p", "The number of facilities, existing ones included.", "integer"),
         Option("budget", "What the facilities may cost together, in place of -p."),
@@ -72,8 +70,7 @@ ENTRY = Entry(
         location.COST,
         Option("weighted", "Multiply each client's distance by its weight.", "flag"),
         location.WEIGHT,
-        location.SITES,
-        Option("clients", "Who must be served: nodes (the default) or anywhere.", "text"),
+        *location.place_options("sites", "clients"),
         location.OPEN,
     ),
     load=_load,
@@ -82,6 +79,18 @@ ENTRY = Entry(
             "search",
             "bisection over covering problems, each in linear time for p",
             lambda problem, _: algorithms.search(problem),
+            location.on_forests(),
+        ),
+        Method(
+            "set-covers",
+            "bisection over set covers by HiGHS, with clients added as needed; for any network",
+            set_covers.bisect,
+            lambda problem: (
+                "it is for sites and clients at nodes"
+                if "anywhere" in (problem.sites, problem.clients)
+                else None
+            ),
+            side="solver",
         ),
         brute_force(exhaustive.p_center, exhaustive.center_cases),
     ),
@@ -91,7 +100,7 @@ ENTRY = Entry(
             "for sites at nodes",
             models.assignment,
             assignment.decode,
-            location.square,
+            location.pairs,
             _only_for("assignment"),
         ),
         Formulation(
@@ -99,7 +108,7 @@ ENTRY = Entry(
             "for sites anywhere: clients in groups, bounded in pairs",
             models.groups,
             models.decode_groups,
-            lambda problem: location.square(problem) * (problem.p or 1),
+            lambda problem: location.pairs(problem) * (problem.p or 1),
             _only_for("groups"),
         ),
         Formulation(
@@ -112,9 +121,13 @@ ENTRY = Entry(
         ),
     ),
     checker=Checker(checker.evaluate, checker.certify, checker.refute),
-    theory=lambda *_: Theory(
-        "The LP averages distances where the problem takes the largest, so a gap is to be expected; "
-        "the covering problems behind it have none."
+    theory=lambda problem, _: (
+        location.THEORY_WITH_CYCLES
+        if problem.has_cycles
+        else Theory(
+            "The LP averages distances where the problem takes the largest, so a gap is to be expected; "
+            "the covering problems behind it have none."
+        )
     ),
     tables=location.service_tables,
     derived=location.clients_served,
@@ -127,5 +140,6 @@ ENTRY = Entry(
         "star-anywhere": lambda: _star(sites="anywhere"),
         "star-continuous": lambda: _star(sites="anywhere", clients="anywhere"),
     },
+    outputs=location.OUTPUTS,
     plainly_infeasible=algorithms.unserved,
 )

@@ -1,17 +1,19 @@
 """The entry of p-median."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from treelp.catalogue.location import pictures, recipes
+from treelp.catalogue.location import benders, pictures, recipes
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import p_median as checker
 from treelp.combinatorial.location import brute_force as exhaustive
 from treelp.combinatorial.location import p_median as algorithms
+from treelp.combinatorial.location.p_median_lagrangian import lagrangian
 from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.p_median import PMedian
-from treelp.engine.entry import NODES, Checker, Entry, Formulation, Method, Option, Theory, brute_force
+from treelp.engine.entry import NODES, Checker, Entry, Method, Option, Theory, brute_force
 from treelp.engine.source import Source
-from treelp.models.location import assignment
 
 
 def _load(source: Source) -> PMedian:
@@ -19,7 +21,9 @@ def _load(source: Source) -> PMedian:
         source.network(),
         source.required("p"),
         weight=source.node_values("weight"),
-        open=location.existing(source),
+        loss=source.option("loss", "distance"),
+        radius=source.option("radius"),
+        **location.places(source),
     )
 
 
@@ -32,40 +36,61 @@ def _gap() -> PMedian:
     return PMedian([("hub", leaf, 1) for leaf in "abc"], 2, weight={"hub": 0})
 
 
+def _theory(problem: PMedian, _: str) -> Theory:
+    if problem.has_cycles:
+        return location.THEORY_WITH_CYCLES
+    return Theory(
+        "The LP may mix solutions with more and with fewer facilities, so a gap is possible even on a tree."
+    )
+
+
+_BRUTE_FORCE = brute_force(exhaustive.p_median, exhaustive.subset_cases)
+
 ENTRY = Entry(
     instance=PMedian,
     summary="p facilities for the least weighted distance",
     source="Tamir 1996",
-    input=f"{location.FOREST}; node column: weight",
+    input=f"{location.NETWORK}; node column: weight",
     options=(
         Option("p", "The number of facilities, existing ones included.", "integer"),
         NODES,
         location.WEIGHT,
+        *location.place_options(),
         location.OPEN,
+        Option(
+            "loss",
+            "What a client pays: distance (the default), excess over the radius, or 1 if uncovered.",
+            "text",
+        ),
+        Option("radius", "The distance that is free of loss, for excess and uncovered."),
     ),
     load=_load,
+    method_options=(Option("all_p", "Also give the optimum for every smaller p.", "flag"),),
     methods=(
         Method(
+            "lagrangian",
+            "a search for the opening cost at which plant location opens p; near-linear for each try",
+            lagrangian,
+            location.on_forests(
+                lambda problem: None if problem.loss == "distance" else "it is for the loss distance"
+            ),
+            automatic=lambda problem: problem.loss == "distance",
+        ),
+        Method(
             "dynamic-program",
-            "over downtrees and their servers; O(p n^2)",
-            lambda problem, _: algorithms.dynamic_program(problem),
-            algorithms.obstacle,
+            "over downtrees and their servers, for any loss; O(p n^2)",
+            lambda problem, settings: algorithms.dynamic_program(problem, "all_p" in settings.options),
+            location.on_forests(algorithms.obstacle),
+            in_check=lambda problem: (
+                problem.loss != "distance" or problem.p * problem.tree.node_count**2 <= 10**9
+            ),
         ),
-        brute_force(exhaustive.p_median, exhaustive.subset_cases),
+        benders.BRANCH_AND_CUT,
+        replace(_BRUTE_FORCE, run=location.for_each_p(_BRUTE_FORCE.run)),
     ),
-    formulations=(
-        Formulation(
-            "strong",
-            "x <= z for each client and site",
-            assignment.p_median,
-            assignment.decode,
-            location.square,
-        ),
-    ),
-    checker=Checker(checker.evaluate, refute=checker.refute),
-    theory=lambda *_: Theory(
-        "The LP may mix solutions with more and with fewer facilities, so a gap is possible even on a tree."
-    ),
+    formulations=(benders.STRONG, benders.BENDERS),
+    checker=Checker(checker.evaluate, checker.certify, checker.refute),
+    theory=_theory,
     tables=location.service_tables,
     derived=location.clients_served,
     picture=pictures.service,
@@ -73,5 +98,6 @@ ENTRY = Entry(
     generate=_generate,
     recipe=recipes.P_MEDIAN,
     examples={"star-gap": _gap},
-    plainly_infeasible=algorithms.too_many_components,
+    outputs=location.OUTPUTS,
+    plainly_infeasible=algorithms.unserved,
 )

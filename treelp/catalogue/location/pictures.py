@@ -16,7 +16,9 @@ def _name(place: Any) -> str:
 
 
 def _clients(problem: Any) -> Network:
-    sizes = ("weight", problem.weight) if hasattr(problem, "weight") else None
+    sizes = (
+        ("weight", getattr(problem, "client_weight", problem.weight)) if hasattr(problem, "weight") else None
+    )
     return Network(problem.tree.graph, sizes=sizes, marks=[Marks("existing", "given", problem.open)])
 
 
@@ -33,7 +35,11 @@ def service(problem: Any, answer: Answer) -> list[Scene]:
         Marks("cannot be served", "witness", proof.get("unserved", ())),
     ]
     regions = [Region(_name(facility), nodes, facility) for facility, nodes in served.values()]
-    return [replace(clients, regions=regions, region_meaning="served from", marks=marks)]
+    scenes: list[Scene] = [replace(clients, regions=regions, region_meaning="served from", marks=marks)]
+    if by_p := answer.details.get("by_p"):
+        curve = [(int(p), optimum) for p, optimum in by_p.items()]
+        scenes.append(Curves("The optimum for each p", "p", "weighted loss", {"optimum": curve}))
+    return scenes
 
 
 def open_sites(problem: Any, point: LPPoint) -> Scene | None:

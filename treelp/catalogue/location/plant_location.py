@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from treelp.catalogue.location import pictures, recipes
+from treelp.catalogue.location import benders, pictures, recipes
 from treelp.catalogue.location import shared as location
 from treelp.certificates.location import plant_location as checker
 from treelp.combinatorial.location import brute_force as exhaustive
@@ -22,15 +22,17 @@ def _load(source: Source) -> PlantLocation:
         source.network(),
         weight=source.node_values("weight"),
         cost=source.node_values("cost"),
-        open=location.existing(source),
+        **location.places(source),
     )
 
 
-def _theory(_: PlantLocation, formulation: str) -> Theory:
+def _theory(problem: PlantLocation, formulation: str) -> Theory:
     if formulation == "aggregated":
         return Theory(
             "Adding up the rows x <= z lets a plant open by a sliver, so a large gap is to be expected."
         )
+    if problem.has_cycles:
+        return location.THEORY_WITH_CYCLES
     return Theory(
         "On a tree the strong formulation has no gap (Kolen 1982, Theorems 2.4.4 and 2.4.8).", no_gap=True
     )
@@ -50,44 +52,51 @@ def _kolen_2_4_5() -> PlantLocation:
 ENTRY = Entry(
     instance=PlantLocation,
     summary="least opening cost plus weighted distance",
-    source="Kolen 1982, section 2.4",
-    input=f"{location.FOREST}; node columns: weight, cost",
-    options=(NODES, location.WEIGHT, location.COST, location.OPEN),
+    source="Kolen 1982, section 2.4; Shah and Farach-Colton 2002",
+    input=f"{location.NETWORK}; node columns: weight, cost",
+    options=(NODES, location.WEIGHT, location.COST, *location.place_options(), location.OPEN),
     load=_load,
     methods=(
         Method(
+            "envelopes",
+            "rooted packing and its greedy dual, on piecewise linear functions; O(n log^2 n)",
+            lambda problem, _: algorithms.near_linear(problem),
+            location.on_forests(),
+        ),
+        Method(
             "dynamic-program",
-            "rooted packing and its greedy dual; O(n^2), without an n-by-n table",
+            "the same recursion on tables; O(n^2)",
             lambda problem, _: algorithms.dynamic_program(problem),
+            location.on_forests(),
+            automatic=False,
+            in_check=lambda problem: problem.tree.node_count <= 20_000,
         ),
         Method(
             "kolen",
             "dual ascent and primal algorithm, with a cost allocation in the core; O(n^3)",
             lambda problem, _: kolen.dual_ascent(problem),
-            lambda problem: (
-                f"it is cubic, and stops at {kolen.MOST_NODES:,} nodes"
-                if problem.tree.node_count > kolen.MOST_NODES
-                else None
+            location.on_forests(
+                lambda problem: (
+                    f"it is cubic, and stops at {kolen.MOST_NODES:,} nodes"
+                    if problem.tree.node_count > kolen.MOST_NODES
+                    else None
+                )
             ),
             automatic=False,
         ),
+        benders.BRANCH_AND_CUT,
         brute_force(exhaustive.plant_location, exhaustive.subset_cases),
     ),
     formulations=(
-        Formulation(
-            "strong",
-            "x <= z for each client and site",
-            assignment.plant_location,
-            assignment.decode,
-            location.square,
-        ),
+        benders.STRONG,
         Formulation(
             "aggregated",
             "those rows added up for each site",
-            partial(assignment.plant_location, aggregated=True),
+            partial(assignment.strong, aggregated=True),
             assignment.decode,
-            location.square,
+            location.pairs,
         ),
+        benders.BENDERS,
     ),
     checker=Checker(checker.evaluate, checker.certify, checker.refute),
     theory=_theory,
@@ -98,5 +107,6 @@ ENTRY = Entry(
     generate=_generate,
     recipe=recipes.PLANT_LOCATION,
     examples={"kolen-2.4.5": _kolen_2_4_5},
+    outputs=location.OUTPUTS,
     plainly_infeasible=algorithms.without_sites,
 )

@@ -1,43 +1,153 @@
 """What the entries of the location problems share."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from treelp.certificates.facilities import assignment
-from treelp.core.outcome import Data
-from treelp.core.points import point_text
-from treelp.engine.entry import Option, Table, node_column
+import numpy as np
+
+from treelp.certificates.facilities import assignment, place_name
+from treelp.core.errors import InputError
+from treelp.core.numbers import Numbers
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problems.location import PLACES
+from treelp.core.settings import Settings
+from treelp.engine.confirm import confirm
+from treelp.engine.entry import Option, Output, Table, Theory, node_column
 from treelp.engine.source import Source
+from treelp.formats.networks.tree_writers import coloured_nexus, pruned_newick
+
+Run = Callable[[Any, Settings], Outcome]
 
 OPEN = Option("open", "Existing facilities, separated by commas; or a table with a node column.", "list")
 WEIGHT = node_column("weight", "its weight as a client, 1 by default")
 COST = node_column("cost", "the cost of a facility there, 1 by default; inf for none")
-SITES = Option("sites", "Where facilities may stand: nodes (the default) or anywhere.", "text")
 FOREST = "a tree or forest (from,to,length)"
+NETWORK = "a network (from,to,length), best a tree"
+CYCLES = "the network has cycles, so the theory of trees no longer applies"
+THEORY_WITH_CYCLES = Theory(
+    "The network has cycles, so the theory of trees no longer applies, and a gap is possible."
+)
 
 
-def existing(source: Source) -> Any:
-    return source.labels("open", source.network().nodes, needed=False)
+def place_options(*anywhere: str) -> tuple[Option, ...]:
+    """Those that choose the sites and the clients, of which the ones named may lie inside edges."""
+
+    def option(name: str, meaning: str) -> Option:
+        places = f"nodes (the default), leaves, {'anywhere, ' * (name in anywhere)}"
+        return Option(name, f"{meaning}: {places}or a table with a node column.", "text")
+
+    return (
+        option("sites", "Where facilities may stand"),
+        option("clients", "Who must be served"),
+        Option("exclude", "A regular expression for the labels that are no site.", "text"),
+        Option("ignore", "A regular expression for the labels that are neither site nor client.", "text"),
+    )
+
+
+def places(source: Source) -> dict[str, Any]:
+    """The arguments of an instance that say where its sites, clients and existing facilities are."""
+    nodes = source.network().nodes
+
+    def chosen(name: str) -> Any:
+        given = source.option(name, "nodes")
+        if not isinstance(given, str):
+            return source.labels(name, nodes)
+        if given == "leaves":
+            return source.option("tips", given)
+        if given in (*PLACES, "anywhere") or (
+            given.isalpha() and given not in nodes and not Path(given).exists()
+        ):
+            return given  # the instance names the choices, if this is a misspelt one
+        return source.labels(name, nodes)
+
+    return {
+        "sites": chosen("sites"),
+        "clients": chosen("clients"),
+        "exclude": source.option("exclude"),
+        "ignore": source.option("ignore"),
+        "open": source.labels("open", nodes, needed=False),
+    }
+
+
+def on_forests(obstacle: Callable[[Any], str | None] = lambda _: None) -> Callable[[Any], str | None]:
+    return lambda problem: CYCLES if problem.has_cycles else obstacle(problem)
+
+
+def for_each_p(run: Run) -> Run:
+    """A method that solves for one p, made to heed the option `all_p` by solving for each."""
+
+    def run_all(problem: Any, settings: Settings) -> Outcome:
+        outcome = run(problem, settings)
+        if "all_p" not in settings.options or outcome.solution is None:
+            return outcome
+        cut_short = replace(outcome, notes=(*outcome.notes, "the optimum of every p could not be proven"))
+        settings.keep(lambda: cut_short)
+        by_p, quiet = {}, replace(settings, keep=lambda _: None)
+        for p in range(max(len(problem.open), 1), min(problem.p, problem.tree.node_count) + 1):
+            smaller = replace(problem, p=p)
+            each = confirm(smaller, outcome if p == problem.p else run(smaller, quiet))
+            if each.status == "optimal":
+                by_p[p] = each.objective
+            elif each.status != "infeasible":
+                return cut_short
+        return replace(outcome, details={**outcome.details, "by_p": by_p})
+
+    return run_all
+
+
+def _client_weight(problem: Any) -> Numbers:
+    if hasattr(problem, "needs"):
+        return Numbers(problem.needs > 0)
+    return getattr(problem, "client_weight", problem.weight)
 
 
 def clients_served(problem: Any, solution: Data) -> Data:
-    return assignment(problem.tree, solution)
+    return assignment(problem.tree, solution, _client_weight(problem))
 
 
-def service_tables(_: Any, solution: Data, details: Data) -> list[Table]:
+def service_tables(problem: Any, solution: Data, details: Data) -> list[Table]:
     """The clients come first, since that table names the facilities too."""
-    shares = details.get("cost_share")
+    costs, is_client = details.get("cost_share"), getattr(problem, "clients", "nodes")
+    listed = None if isinstance(is_client, str) else set(is_client)
     rows = (
-        (node, facility, details["distance"][node], *([shares[node]] if shares else []))
+        (node, facility, details["distance"][node], *([costs[node]] if costs else []))
         for node, facility in details["facility"].items()
+        if listed is None or node in listed
     )
-    clients = Table("Clients", ("node", "facility", "distance", *(["cost share"] if shares else [])), rows)
-    count = Counter(
-        point_text(point) if isinstance(point, Mapping) else point for point in solution["facilities"]
-    )
-    return [clients, Table("Facilities", ("place", "count"), count.items())]
+    clients = Table("Clients", ("node", "facility", "distance", *(["cost share"] if costs else [])), rows)
+    shares = details.get("share") or clients_served(problem, solution)["share"]
+    count = Counter(map(place_name, solution["facilities"]))
+    facilities = ((place, copies, f"{float(shares[place]):.1%}") for place, copies in count.items())
+    tables = [clients, Table("Facilities", ("place", "count", "share of the clients"), facilities)]
+    if "by_p" in details:
+        tables.append(Table("The optimum for each p", ("p", "optimum"), details["by_p"].items()))
+    return tables
 
 
-def square(problem: Any) -> float:
+def pairs(problem: Any) -> float:
+    """About the nonzeros of an assignment of the clients to the sites."""
     return 4.0 * problem.tree.node_count**2
+
+
+def _require_tree_file(problem: Any) -> None:
+    if problem.has_cycles:
+        raise InputError("a network with cycles cannot be written as a tree; save it as .json or .csv")
+    if getattr(problem, "sites", None) == "anywhere":
+        raise InputError("a tree file has no place for facilities inside edges; save them as .json or .csv")
+
+
+def _pruned(problem: Any, solution: Data, _: Data) -> str:
+    return pruned_newick(problem.tree, problem.tree.mask_of(solution["facilities"]))
+
+
+def _coloured(problem: Any, solution: Data, details: Data) -> str:
+    tree, names = problem.tree, list(dict.fromkeys(solution["facilities"]))
+    number = {name: at for at, name in enumerate(names)}
+    region = np.array([number.get(details["facility"].get(node), -1) for node in tree.nodes])
+    return coloured_nexus(tree, region, names, tree.mask_of(names))
+
+
+OUTPUTS = {".nwk": Output(_pruned, _require_tree_file), ".nex": Output(_coloured, _require_tree_file)}

@@ -1,6 +1,6 @@
 """Exhaustive search for tiny instances, straight from the definitions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, pairwise
 from math import comb, inf
@@ -75,9 +75,10 @@ def _with_existing(metric: Metric, existing: Any, sites: Sequence[Point], most: 
     )
 
 
-def _weighted_distance(metric: Metric, weight: Sequence[Fraction], chosen: Sequence[Point]) -> Any:
-    distances = [metric.nearest(node, chosen) for node in metric.nodes]
-    return inf if inf in distances else sum(w * d for w, d in zip(weight, distances))
+def _travel(metric: Metric, problem: Any, chosen: Sequence[Point], loss: Callable[[Any], Any]) -> Any:
+    clients = [node for node in metric.nodes if problem.is_client[node]]
+    distances = [metric.nearest(node, chosen) for node in clients]
+    return inf if inf in distances else sum(problem.weight[c] * loss(d) for c, d in zip(clients, distances))
 
 
 def subset_cases(problem: PlantLocation | PMedian) -> float:
@@ -85,17 +86,23 @@ def subset_cases(problem: PlantLocation | PMedian) -> float:
 
 
 def plant_location(problem: PlantLocation) -> Outcome:
-    metric, weight = Metric(problem.tree), list(problem.weight)
-    choices = _with_existing(metric, problem.open, metric.sites(~problem.cost.infinite), len(weight))
+    metric = Metric(problem.tree)
+    choices = _with_existing(metric, problem.open, metric.sites(problem.is_site), len(metric.nodes))
     return metric.outcome(
-        (sum(problem.cost[node] for node, _ in c) + _weighted_distance(metric, weight, c), c) for c in choices
+        (sum(problem.cost[node] for node, _ in c) + _travel(metric, problem, c, lambda d: d), c)
+        for c in choices
     )
 
 
 def p_median(problem: PMedian) -> Outcome:
-    metric, weight = Metric(problem.tree), list(problem.weight)
-    choices = _with_existing(metric, problem.open, metric.sites([True] * len(weight)), problem.p)
-    return metric.outcome((_weighted_distance(metric, weight, chosen), chosen) for chosen in choices)
+    metric, radius = Metric(problem.tree), problem.radius
+    loss = {
+        "distance": lambda distance: distance,
+        "excess": lambda distance: max(distance - radius, 0),
+        "uncovered": lambda distance: int(distance > radius),
+    }[problem.loss]
+    choices = _with_existing(metric, problem.open, metric.sites(problem.is_site), problem.p)
+    return metric.outcome((_travel(metric, problem, chosen, loss), chosen) for chosen in choices)
 
 
 def cover_cases(problem: CenterCover) -> float:

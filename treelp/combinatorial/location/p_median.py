@@ -1,28 +1,38 @@
-"""The p-median by a dynamic program in O(p n^2) time and O(p n log n) memory, after Tamir (1996)."""
+"""The p-median on a forest by the dynamic program, and what its methods share."""
 
+import math
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from treelp.combinatorial.location import steps
-from treelp.combinatorial.preorder import Preorder, fill_distances
-from treelp.core.arrays import Indices, Mask, Values
+from treelp.combinatorial.location.median_tables import Forest, Tables
+from treelp.combinatorial.location.plant_location import without_sites
+from treelp.combinatorial.preorder import Preorder
+from treelp.core.arrays import Indices, frozen
 from treelp.core.errors import Culprit, listing
-from treelp.core.kernels.running import inner_kernel, kernel, run
-from treelp.core.outcome import Outcome
-from treelp.core.problems.p_median import PMedian
-from treelp.core.stopping import stopping
+from treelp.core.outcome import Data, Outcome
+from treelp.core.problems.p_median import LOSSES, PMedian
 
 
-def too_many_components(problem: PMedian) -> Outcome | None:
-    tree = problem.tree
-    needy = np.setdiff1d(tree.roots, tree.component[tree.mask_of(problem.open)])
+def unserved(problem: PMedian) -> Outcome | None:
+    """The outcome if some component of the network can get no facility."""
+    if lost := without_sites(problem, "make one of them a site"):
+        return lost
+    tree, needy = problem.tree, _needy_roots(problem)
     if (needed := len(needy) + len(problem.open)) <= problem.p:
         return None
     names = tree.nodes.take(needy)
     reason = f"the components of {listing(map(repr, names))} each need a facility; raise p to {needed}"
     return Outcome.infeasible(reason, {"apart": names}, Culprit("node", int(needy[-1])))
+
+
+def _needy_roots(problem: PMedian) -> Indices:
+    tree = problem.tree
+    return np.setdiff1d(
+        tree.roots[problem.has_clients[tree.roots]], tree.component[tree.mask_of(problem.open)]
+    )
 
 
 def obstacle(problem: PMedian) -> str | None:
@@ -34,137 +44,62 @@ def obstacle(problem: PMedian) -> str | None:
     )
 
 
-def dynamic_program(problem: PMedian) -> Outcome:
-    tree, weight = problem.tree, problem.weight
-    never = weight.largest_sum * 2 * tree.depth.largest + 1
-    bound = 4 * (never + tree.depth.largest + weight.largest)
-    depth, rate, forced = tree.depth.exact_array(bound), weight.exact_array(bound), tree.mask_of(problem.open)
-    parts = []
-    best: dict[int, tuple[int, tuple[int, ...]]] = {0: (0, ())}  # by facilities used: cost, and their split
-    for nodes, parent, size in Preorder.of(tree).components():
-        arrays, most = (parent, size, depth[nodes], rate[nodes], forced[nodes]), min(problem.p, len(nodes))
-        inner, server = run(_tables, *arrays, most, never, work=4 * most * len(nodes) ** 2, bound=bound)
-        steps.medians(tree.nodes, nodes, inner, server, never, weight.scale * tree.depth.scale)
-        parts.append((nodes, arrays, inner, server))
-        options = [
-            (used + own, (cost + int(inner[0, own]), (*split, own)))
-            for used, (cost, split) in best.items()
-            for own in range(1, min(most, problem.p - used) + 1)
-        ]
-        best = dict(sorted(options, reverse=True))
-    cost, split = min(best.values())
-    chosen = [
-        nodes[run(_trace, *arrays, inner, server, own, never, work=own**2 * len(nodes), bound=bound)]
-        for (nodes, arrays, inner, server), own in zip(parts, split)
-    ]
-    return Outcome(
-        {"facilities": tree.nodes.take(np.sort(np.concatenate(chosen)))},
-        Fraction(cost, weight.scale * tree.depth.scale),
-    )
+class Medians:
+    """The components that have clients, in preorder, with costs as integers over `scale`.
 
-
-@kernel
-def _tables(
-    parent: Indices, size: Indices, depth: Values, rate: Values, forced: Mask, most: int, never: Any
-) -> tuple[Values, Indices]:
-    """inner[v, q] serves the downtree of v by exactly q facilities inside it, v itself by server[v, q].
-
-    table[q, u] is the same cost when facility u serves v, from inside or outside.
+    Existing facilities are sites that do not count, so there are from `fewest` to `spare` that do.
     """
-    count = len(parent)
-    stack = np.zeros((int(np.log2(count)) + 3, most + 1, count), rate.dtype)
-    filled, height = np.zeros(len(stack), np.int64), 0
-    inner, server = np.full((count, most + 1), never, rate.dtype), np.zeros((count, most + 1), np.int64)
-    distance = np.zeros(count, rate.dtype)
-    for node in range(count - 1, -1, -1):
-        if stopping():
-            break
-        if size[node] == 1:
-            stack[height, 0], filled[height] = 0, 1
-            height += 1
-        table, end, rows = stack[height - 1], node + size[node], min(filled[height - 1] + 1, most + 1)
-        table[filled[height - 1] : rows], filled[height - 1] = never, rows
-        fill_distances(parent, size, depth, node, distance)
-        for site in range(count):
-            distance[site] *= rate[node]
-        for used in range(rows - 1, -1, -1):
-            row, own = table[used], table[used - 1, node] if used else never
-            for site in range(count):
-                row[site] = never if forced[node] else min(row[site] + distance[site], never)
-            row[node] = own
-            server[node, used] = node + np.argmin(row[node:end])
-            least = inner[node, used] = row[server[node, used]]
-            for site in range(node):
-                row[site] = min(row[site], least)
-            for site in range(end, count):
-                row[site] = min(row[site], least)
-        if node > 0 and end < parent[node] + size[parent[node]]:
-            height -= 1
-            total = min(filled[height - 1] + rows - 1, most + 1)
-            _convolve(stack[height - 1, : filled[height - 1]], table[:rows], stack[-1, :total], never)
-            stack[height - 1, :total], filled[height - 1] = stack[-1, :total], total
-    return inner, server
+
+    def __init__(self, problem: PMedian) -> None:
+        tree, self.problem = problem.tree, problem
+        self.nodes, self.parent, self.size = Preorder.of(tree).within(problem.has_clients)
+        self.is_site = problem.is_site[self.nodes]
+        self.is_new = self.is_site & ~tree.mask_of(problem.open)[self.nodes]
+        self.fewest = len(_needy_roots(problem))
+        self.spare = min(problem.p - len(problem.open), int(self.is_new.sum()))
+        radius = problem.radius or Fraction(0)
+        # Whether a distance passes the radius shows on the scale of the distances. By how much does not.
+        exact = problem.loss == "excess"
+        self.depth = tree.depth.rescaled(math.lcm(tree.depth.scale, radius.denominator if exact else 1))
+        self._radius = min(math.floor(radius * self.depth.scale), 2 * self.depth.largest)
+        self.weight = problem.client_weight
+        self.scale = self.weight.scale * (1 if problem.loss == "uncovered" else self.depth.scale)
+        self.never = (self.weight.largest_sum + 1) * (2 * self.depth.largest + 1)
+
+    def forest(self, bound: int) -> Forest:
+        depth, rate = (frozen(each.exact_array(bound)[self.nodes]) for each in (self.depth, self.weight))
+        loss = LOSSES.index(self.problem.loss)
+        return Forest(self.parent, self.size, depth, rate, self.is_new, loss, self._radius, self.never, bound)
+
+    def solution(self, places: Indices) -> Data:
+        tree = self.problem.tree
+        chosen = tree.mask_of(self.problem.open)
+        chosen[self.nodes[places]] = True
+        return {"facilities": tree.nodes.take(np.flatnonzero(chosen))}
+
+    def curve(self, cost_of: Callable[[int], int]) -> Data:
+        """The details that hold the optimum for each p that has one, given that for a number of new sites."""
+        existing, last = len(self.problem.open), min(self.problem.p, self.problem.tree.node_count)
+        each_p = range(max(existing + self.fewest, 1), last + 1)
+        return {"by_p": {p: Fraction(cost_of(min(p - existing, self.spare)), self.scale) for p in each_p}}
 
 
-@inner_kernel
-def _convolve(first: Values, second: Values, result: Values, never: Any) -> None:
-    for used in range(len(result)):
-        if stopping():
-            break
-        row = result[used]
-        row[:] = never
-        for given in range(max(0, used - len(first) + 1), min(used + 1, len(second))):
-            one, other = first[used - given], second[given]
-            for site in range(len(row)):
-                row[site] = min(row[site], one[site] + other[site])
+def dynamic_program(problem: PMedian, all_p: bool = False) -> Outcome:
+    medians = Medians(problem)
+    if not len(medians.nodes):
+        return without_clients(medians, all_p)
+    tables = Tables(medians.forest(4 * medians.never), medians.is_site, medians.spare)
+    steps.medians(problem.tree.nodes, medians.nodes, tables, medians.never, medians.scale)
+    costs = tables.costs()
+    cost, count = cheapest(costs, medians.spare)
+    details = medians.curve(lambda most: cheapest(costs, most)[0]) if all_p else {}
+    return Outcome(medians.solution(tables.facilities(count)), Fraction(cost, medians.scale), details=details)
 
 
-@kernel
-def _trace(
-    parent: Indices,
-    size: Indices,
-    depth: Values,
-    rate: Values,
-    forced: Mask,
-    inner: Values,
-    server: Indices,
-    total: int,
-    never: Any,
-) -> Indices:
-    """Work out each facility's region anew, for that facility alone, keeping the choices this time."""
-    count = len(parent)
-    share, region = np.zeros(count, np.int64), np.full(count, -1, np.int64)
-    distance, cost = np.zeros(count, rate.dtype), np.zeros((count, total + 1), rate.dtype)
-    given, leaves = np.zeros((count, total + 1), np.int64), np.zeros((count, total + 1), np.bool_)
-    share[0] = total
-    for top in range(count):
-        if region[top] >= 0:
-            continue
-        site, end, most = server[top, share[top]], top + size[top], share[top]
-        fill_distances(parent, size, depth, site, distance)
-        cost[top:end] = never
-        for node in range(top, end):
-            if node == site or not forced[node]:
-                cost[node, int(node == site)] = rate[node] * distance[node]
-        for node in range(end - 1, top, -1):
-            if stopping():
-                return region
-            for used in range(most + 1):
-                leaves[node, used] = (
-                    not node <= site < node + size[node] and inner[node, used] < cost[node, used]
-                )
-                cost[node, used] = inner[node, used] if leaves[node, used] else cost[node, used]
-            above = cost[parent[node]]
-            for used in range(most, -1, -1):
-                least, given[node, used] = above[used] + cost[node, 0], 0
-                for own in range(1, min(used, size[node]) + 1):
-                    if above[used - own] + cost[node, own] < least:
-                        least, given[node, used] = above[used - own] + cost[node, own], own
-                above[used] = min(least, never)
-        region[top] = site
-        for node in range(top + 1, end):
-            if region[parent[node]] == site:
-                share[node] = given[node, share[parent[node]]]
-                share[parent[node]] -= share[node]
-                region[node] = -1 if leaves[node, share[node]] else site
-    return np.flatnonzero(region == np.arange(count))
+def without_clients(medians: Medians, all_p: bool) -> Outcome:
+    return Outcome(medians.solution(medians.nodes), details=medians.curve(lambda _: 0) if all_p else {})
+
+
+def cheapest(costs: Mapping[int, int], most: int) -> tuple[int, int]:
+    """The least cost with at most so many facilities, and their number."""
+    return min((cost, count) for count, cost in costs.items() if count <= most)

@@ -1,4 +1,4 @@
-"""Plant location by a dynamic program in O(n^2) time and O(n log n) memory.
+"""Plant location by a dynamic program on tables in O(n^2) time, or on `envelopes` in nearly linear time.
 
 Each node is served by one plant, and the nodes of a plant form a subtree. That is the rooted packing of
 Barany, Edmonds and Wolsey (1986), whose greedy dual falls out of the recursion.
@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from treelp.combinatorial.location import steps
+from treelp.combinatorial.location.envelopes import WORK_PER_NODE, Envelopes
 from treelp.combinatorial.preorder import Preorder, fill_distances
-from treelp.core.arrays import Indices, Values
+from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.errors import Culprit, listing
 from treelp.core.kernels.running import expect, kernel, run
 from treelp.core.labels import NumberMap
@@ -20,13 +21,13 @@ from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.stopping import stopping
 
 
-def without_sites(problem: PlantLocation) -> Outcome | None:
+def without_sites(problem: Any, fix: str = "give one of them a finite cost") -> Outcome | None:
     tree = problem.tree
-    nodes = np.flatnonzero(~np.isin(tree.component, tree.component[~problem.cost.infinite]))
+    nodes = np.flatnonzero(problem.has_clients & ~np.isin(tree.component, tree.component[problem.is_site]))
     if not len(nodes):
         return None
     names = tree.nodes.take(nodes)
-    reason = f"no site can serve the nodes {listing(map(repr, names))}; give one of them a finite cost"
+    reason = f"no site can serve the nodes {listing(map(repr, names))}; {fix}"
     return Outcome.infeasible(reason, {"unserved": names}, Culprit("node", int(nodes[0])))
 
 
@@ -41,13 +42,18 @@ class Costs(NamedTuple):
     bound: int
 
 
-def scaled_costs(problem: PlantLocation) -> Costs:
+def scaled_costs(problem: PlantLocation, *, products: bool = False) -> Costs:
+    """With `products`, there is room to multiply a cost by a depth or by a sum of rates."""
     tree = problem.tree
     rate, cost = on_common_scale(
-        Numbers(problem.weight.scaled, problem.weight.scale * tree.length.scale), problem.cost
+        Numbers(problem.client_weight.scaled, problem.weight.scale * tree.length.scale), problem.cost
     )
     never = rate.largest_sum * 2 * tree.depth.largest + cost.largest + 1
-    bound = 8 * (never + tree.depth.largest + rate.largest)
+    # Each downtree without a site is priced at `never`, and one node may have many of them.
+    bound = 8 * (
+        never * (1 + int(cost.infinite.sum())) + cost.largest_sum + tree.depth.largest + rate.largest
+    )
+    bound *= max(tree.depth.largest, rate.largest_sum, 1) if products else 1
     to_pay = np.where(tree.mask_of(problem.open), 0, cost.exact_array(bound))
     to_pay[cost.infinite] = never
     return Costs(tree.depth.exact_array(bound), rate.exact_array(bound), to_pay, never, cost.scale, bound)
@@ -58,15 +64,31 @@ def dynamic_program(problem: PlantLocation) -> Outcome:
     expect(6 * int((tree.size[tree.roots] ** 2).sum()))  # with the check of the certificate
     depth, rate, cost, never, scale, bound = scaled_costs(problem)
     chosen, dual = tree.mask_of(problem.open), np.zeros(tree.node_count, cost.dtype)
-    for nodes, parent, size in Preorder.of(tree).components():
+    for nodes, parent, size in Preorder.of(tree).within(problem.has_clients).components():
         arrays, work = (parent, size, depth[nodes], rate[nodes], cost[nodes]), 4 * len(nodes) ** 2
         dual[nodes], server = run(_prices, *arrays, never, work=work, bound=bound)
         steps.prices(tree.nodes, nodes, size, dual[nodes], server, never, scale)
         chosen[nodes[run(_trace, *arrays[:4], dual[nodes], server, work=work // 4, bound=bound)]] = True
-    price = NumberMap(tree.nodes, Numbers(dual, scale))
-    return Outcome(
-        {"facilities": tree.nodes.take(np.flatnonzero(chosen))}, certificate={"subtree_dual": price}
-    )
+    return _outcome(problem, chosen, Numbers(dual, scale))
+
+
+def near_linear(problem: PlantLocation) -> Outcome:
+    tree = problem.tree
+    expect(2 * WORK_PER_NODE * tree.node_count)  # with the check of the certificate
+    depth, rate, cost, never, scale, bound = scaled_costs(problem, products=True)
+    nodes, parent, size = Preorder.of(tree).within(problem.has_clients)
+    envelopes = Envelopes(parent, size, depth[nodes], rate[nodes], bound)
+    price, server, plant_of = envelopes.solve(cost, nodes, problem.is_site[nodes])
+    steps.prices(tree.nodes, nodes, size, price, server, never, scale)
+    chosen = tree.mask_of(problem.open)
+    chosen[nodes[plant_of]] = True
+    return _outcome(problem, chosen, Numbers(price, scale).placed(nodes, tree.node_count))
+
+
+def _outcome(problem: PlantLocation, chosen: Mask, price: Numbers) -> Outcome:
+    labels = problem.tree.nodes
+    solution = {"facilities": labels.take(np.flatnonzero(chosen))}
+    return Outcome(solution, certificate={"subtree_dual": NumberMap(labels, price)})
 
 
 @kernel

@@ -21,7 +21,7 @@ def dual_ascent(problem: PlantLocation) -> Outcome:
     tree = problem.tree
     depth, rate, cost, _, scale, bound = scaled_costs(problem)
     chosen, dual = tree.mask_of(problem.open), np.zeros(tree.node_count, cost.dtype)
-    for nodes, parent, size in Preorder.of(tree).components():
+    for nodes, parent, size in Preorder.of(tree).within(problem.has_clients).components():
         arrays = parent, size, frozen(depth[nodes])
         rows = [run(distances_from, *arrays, at, work=len(nodes), bound=bound) for at in range(len(nodes))]
         distance = np.array(rows)

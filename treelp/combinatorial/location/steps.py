@@ -68,14 +68,24 @@ def opening(labels: Labels, clients: Indices, sites: Indices) -> Watch:
 
 
 @when_recording
-def medians(labels: Labels, nodes: Indices, inner: Values, server: Indices, never: int, scale: int) -> None:
+def opening_costs(scale: int) -> Watch:
+    def describe(opening: Fraction, count: int, travel: int) -> Step:
+        return Step((opening / scale, count, unscaled(travel, scale)))
+
+    title = "Lagrangian search: each try is plant location with one opening cost for all sites"
+    return follow(title, ("opening cost", "new facilities", "weighted distance"), describe)
+
+
+@when_recording
+def medians(labels: Labels, nodes: Indices, tables: Any, never: int, scale: int) -> None:
     def describe(at: int) -> Step:
-        counts = [count for count in range(1, inner.shape[1]) if inner[at, count] < never]
-        costs = {count: unscaled(inner[at, count], scale) for count in counts}
-        servers = {count: labels[nodes[server[at, count]]] for count in counts}
+        low, rows, start = tables.stages[2 * at + 1].tolist()
+        cells = {low + row: start + row for row in range(rows) if tables.inner[start + row] < never}
+        costs = {count: unscaled(tables.inner[cell], scale) for count, cell in cells.items()}
+        servers = {count: labels[nodes[tables.server[cell]]] for count, cell in cells.items()}
         return Step((labels[nodes[at]], costs, servers), items(labels, [nodes[at]]))
 
-    title = "Dynamic program, from the leaves up: each downtree with 1, 2, ... facilities inside"
+    title = "Dynamic program, from the leaves up: each downtree with 1, 2, ... new facilities inside"
     columns = "node", "least cost, by their number", "the one that serves the node"
     record(title, columns, map(describe, reversed(range(len(nodes)))))
 

@@ -1,4 +1,4 @@
-"""Covering the clients of a tree by centres within range."""
+"""Covering the clients of a network by centres within range."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -10,15 +10,22 @@ import numpy as np
 from treelp.core.arrays import Indices, Mask
 from treelp.core.errors import InputError, counted
 from treelp.core.numbers import Numbers
-from treelp.core.problem import Problem
-from treelp.core.problems.location import existing_facilities, opening_costs, placement
-from treelp.core.tree import Tree
+from treelp.core.problems.location import (
+    Location,
+    existing_facilities,
+    is_anywhere,
+    only_on,
+    opening_costs,
+    placement,
+    sites_and_clients_or_anywhere,
+    spanned,
+)
 
 LARGEST_DEMAND = 10**6
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class CenterCover(Problem):
+class CenterCover(Location):
     """Set up the cheapest centres such that each client has `demand` of them in range.
 
     This is model (1) of Tamir (1983), with `demand` for a, `limit` for b and `cost` for v. A site is in
@@ -31,8 +38,11 @@ class CenterCover(Problem):
     cost, demand, limit
         For the nodes; by default 1, 1 and no limit. A node with demand 0 is no client, and one with the
         cost "inf" or the limit 0 is no site.
-    sites
-        "nodes", or "anywhere" on the edges, which needs one cost, one reach and no limits.
+    sites, clients
+        "nodes", "leaves", or a list of nodes. Sites may also lie "anywhere" on the edges of a forest, which
+        needs one cost, one reach and no limits.
+    exclude, ignore
+        Regular expressions for the labels that are no site, and for those that are neither site nor client.
     open
         Nodes that have a centre already, which is paid for.
 
@@ -44,7 +54,6 @@ class CenterCover(Problem):
     """
 
     name = "center-cover"
-    tree: Tree
     radius: Numbers
     reach: Numbers
     cost: Numbers
@@ -62,10 +71,17 @@ class CenterCover(Problem):
         cost: Any = None,
         demand: Any = None,
         limit: Any = None,
-        sites: str = "nodes",
+        sites: Any = "nodes",
         open: Any = (),
+        clients: Any = "nodes",
+        exclude: str | None = None,
+        ignore: str | None = None,
     ) -> None:
-        tree = Tree.metric(tree, forest=True)
+        tree = spanned(tree, sites)
+        if is_anywhere(clients):
+            raise InputError("the clients of a covering are nodes; for clients anywhere, use p-center")
+        existing = existing_facilities(tree, open)
+        is_site, is_client = sites_and_clients_or_anywhere(tree, sites, clients, exclude, ignore, existing)
         if radius is None and reach is None and not {"radius", "reach"} & set(tree.graph.attributes):
             raise InputError(
                 "nothing says how far a centre serves; give a radius for the clients or a reach for the sites"
@@ -75,12 +91,12 @@ class CenterCover(Problem):
             tree=tree,
             radius=numbers(radius, "radius", default=0, nonnegative=True),
             reach=numbers(reach, "reach", default=0, nonnegative=True),
-            cost=opening_costs(tree, cost),
-            demand=numbers(demand, "demand", default=1, nonnegative=True, integer=True),
+            cost=opening_costs(tree, cost, is_site),
+            demand=only_on(numbers(demand, "demand", default=1, nonnegative=True, integer=True), is_client),
             limit=numbers(limit, "limit", default="inf", nonnegative=True, integer=True, allow_infinite=True),
-            sites=placement(sites, "sites"),
+            sites=placement(sites),
         )
-        self._store(open=existing_facilities(tree, open, ~self.is_site))
+        self._store(open=existing_facilities(tree, existing, ~self.is_site))
         if self.demand.largest > LARGEST_DEMAND * self.demand.scale:
             raise InputError(
                 f"a demand is above {LARGEST_DEMAND:,}; a demand counts centres, so keep it below that"
@@ -117,7 +133,7 @@ class CenterCover(Problem):
 
     def describe(self) -> str:
         where = "anywhere on" if self.sites == "anywhere" else "at the nodes of"
-        return f"{counted(int((self.needs > 0).sum()), 'client')}, centres {where} {self.tree.describe()}"
+        return f"{counted(int((self.needs > 0).sum()), 'client')}, centres {where} {self._describe_network()}"
 
 
 def _all_equal(values: Any) -> bool:

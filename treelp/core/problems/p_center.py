@@ -1,4 +1,4 @@
-"""The p-centre problem on a tree."""
+"""The p-centre problem."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -8,19 +8,21 @@ from typing import Any
 from treelp.core.errors import InputError
 from treelp.core.exact import exact, number_text, whole
 from treelp.core.numbers import Numbers
-from treelp.core.problem import Problem
 from treelp.core.problems.location import (
+    Location,
     client_weights,
     existing_facilities,
+    only_on,
     opening_costs,
     placement,
     require_room,
+    sites_and_clients_or_anywhere,
+    spanned,
 )
-from treelp.core.tree import Tree
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class PCenter(Problem):
+class PCenter(Location):
     """Place at most `p` facilities, or those that a `budget` pays for, for the least largest distance.
 
     Parameters
@@ -32,7 +34,9 @@ class PCenter(Problem):
     weight
         For the nodes: a factor on the distance, 0 for a node that is no client. By default there is none.
     sites, clients
-        "nodes", or "anywhere" on the edges.
+        "nodes", "leaves", a list of nodes, or "anywhere" on the edges of a forest.
+    exclude, ignore
+        Regular expressions for the labels that are no site, and for those that are neither site nor client.
 
     Examples
     --------
@@ -42,7 +46,6 @@ class PCenter(Problem):
     """
 
     name = "p-center"
-    tree: Tree
     p: int | None
     budget: Fraction | None
     cost: Numbers
@@ -59,23 +62,27 @@ class PCenter(Problem):
         budget: Any = None,
         cost: Any = None,
         weight: Any = 1,
-        sites: str = "nodes",
-        clients: str = "nodes",
+        sites: Any = "nodes",
+        clients: Any = "nodes",
         open: Any = (),
+        exclude: str | None = None,
+        ignore: str | None = None,
     ) -> None:
         if (p is None) == (budget is None):
             raise InputError("give either the number of facilities, p (-p), or a budget (--budget)")
-        tree = Tree.metric(tree, forest=True)
-        cost = opening_costs(tree, cost)
+        tree = spanned(tree, sites, clients)
+        existing = existing_facilities(tree, open)
+        is_site, is_client = sites_and_clients_or_anywhere(tree, sites, clients, exclude, ignore, existing)
+        cost = opening_costs(tree, cost, is_site)
         self._store(
             tree=tree,
             p=None if p is None else whole(p, "p", 1),
             budget=None if budget is None else exact(budget, "the budget"),
             cost=cost,
-            weight=client_weights(tree, weight),
-            sites=placement(sites, "sites"),
-            clients=placement(clients, "clients"),
-            open=existing_facilities(tree, open, cost.infinite),
+            weight=only_on(client_weights(tree, weight), is_client),
+            sites=placement(sites),
+            clients=placement(clients),
+            open=existing_facilities(tree, existing, cost.infinite),
         )
         self._require_a_known_variant()
 
@@ -98,4 +105,4 @@ class PCenter(Problem):
     def describe(self) -> str:
         size = f"p = {self.p}" if self.budget is None else f"budget {number_text(self.budget)}"
         sites, clients = ("at nodes" if where == "nodes" else where for where in (self.sites, self.clients))
-        return f"{size} on {self.tree.describe()}, sites {sites}, clients {clients}"
+        return f"{size} on {self._describe_network()}, sites {sites}, clients {clients}"

@@ -1,6 +1,6 @@
 """Opening sites and assigning clients to them: plant location, the p-median and the p-centre at nodes."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,10 +38,10 @@ class Assignment:
         is_site: Mask | bool = True,
         is_client: Mask | bool = True,
         cost: Any = 0,
-        weight: Numbers | None = None,
+        travel: Callable[[Indices, Numbers], Any] = lambda *_: 0,
         aggregated: bool = False,
     ) -> "Assignment":
-        """`cost` and `weight` go into the objective."""
+        """`cost`, and `travel` of the clients and distances, go into the objective."""
         model, everyone = LinearModel(name), np.ones(tree.node_count, bool)
         clients, sites = np.flatnonzero(everyone & is_client), np.flatnonzero(everyone & is_site)
         row, column, distance = connected_pairs(tree, clients, sites)
@@ -50,7 +50,7 @@ class Assignment:
         z = model.add_variables(
             "z", tree.nodes, cost=cost, lower=tree.mask_of(existing), upper=everyone & is_site, integer=True
         )
-        x = model.add_variables("x", pairs, cost=0 if weight is None else weight.take(client).times(distance))
+        x = model.add_variables("x", pairs, cost=travel(client, distance))
         model.add_rows("serve", Keys((tree.nodes, clients)), [(row, x, 1)], "==", 1)
         if aggregated:
             terms = [
@@ -63,22 +63,35 @@ class Assignment:
         return cls(model, z, x, client, distance)
 
 
-def plant_location(problem: PlantLocation, *, aggregated: bool = False) -> LinearModel:
-    cost = Numbers(problem.cost.scaled, problem.cost.scale)
-    return Assignment.over(
+def losses(problem: PlantLocation | PMedian, distance: Numbers) -> Numbers:
+    """What a client of weight 1 pays at each distance."""
+    if not isinstance(problem, PMedian) or problem.radius is None:
+        return distance
+    beyond = distance.plus(-problem.radius)
+    if problem.loss == "uncovered":
+        return Numbers(beyond.scaled > 0)
+    return Numbers(np.maximum(beyond.scaled, 0), beyond.scale)
+
+
+def opening_costs(problem: PlantLocation | PMedian) -> Numbers:
+    if isinstance(problem, PMedian):
+        return Numbers.full(problem.tree.node_count, 0)
+    return Numbers(problem.cost.scaled, problem.cost.scale)
+
+
+def strong(problem: PlantLocation | PMedian, *, aggregated: bool = False) -> LinearModel:
+    base = Assignment.over(
         problem.name,
         problem.tree,
         problem.open,
-        is_site=~problem.cost.infinite,
-        cost=cost,
-        weight=problem.weight,
+        is_site=problem.is_site,
+        is_client=problem.is_client,
+        cost=opening_costs(problem),
+        travel=lambda client, distance: problem.weight.take(client).times(losses(problem, distance)),
         aggregated=aggregated,
-    ).model
-
-
-def p_median(problem: PMedian) -> LinearModel:
-    base = Assignment.over(problem.name, problem.tree, problem.open, weight=problem.weight)
-    base.model.add_row("count", [(base.z, 1)], "<=", min(problem.p, problem.tree.node_count))
+    )
+    if isinstance(problem, PMedian):
+        base.model.add_row("count", [(base.z, 1)], "<=", min(problem.p, problem.tree.node_count))
     return base.model
 
 

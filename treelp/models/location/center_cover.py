@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from treelp.core.arrays import Indices
 from treelp.core.numbers import Numbers, on_common_scale
 from treelp.core.outcome import Data
 from treelp.core.points import Points
@@ -9,6 +10,7 @@ from treelp.core.problems.center_cover import CenterCover
 from treelp.linear.blocks import Keys
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
+from treelp.models.balls import BallSearch
 from treelp.models.distances import distance_table
 
 
@@ -26,8 +28,26 @@ def _sites(problem: CenterCover) -> Points:
     return Points.join(nodes, Points(below[inside], Numbers(height[inside], depth.scale)))
 
 
-def build(problem: CenterCover) -> LinearModel:
-    tree, sites, clients = problem.tree, _sites(problem), np.flatnonzero(problem.needs)
+def nodes_in_range(problem: CenterCover, clients: Indices) -> tuple[Indices, Indices]:
+    """(i, site) for each site at a node that is in range of `clients[i]`."""
+    radius = problem.radius.take(clients)
+    search = BallSearch(problem.tree.graph, problem.is_site)
+    balls = search.around(clients, radius=radius.plus(problem.reach.greatest()))
+    near = ~balls.distance.exceeds(radius.take(balls.owners).plus(problem.reach.take(balls.sites)))
+    return balls.owners[near], balls.sites[near]
+
+
+def nonzeros(problem: CenterCover) -> float:
+    """For sites at nodes, judged by a sample of the clients."""
+    count, clients = problem.tree.node_count, np.flatnonzero(problem.needs)
+    if problem.sites == "anywhere" or count <= 1000:
+        return 4.0 * count**2
+    sample = clients[:: len(clients) // 20 + 1]
+    return len(clients) * (4 + len(nodes_in_range(problem, sample)[0]) / max(len(sample), 1))
+
+
+def _points_in_range(problem: CenterCover, clients: Indices, sites: Points) -> tuple[Indices, ...]:
+    tree = problem.tree
     length, height, radius, reach = on_common_scale(tree.length, sites.height, problem.radius, problem.reach)
     factor = length.scale // tree.length.scale
     table = distance_table(tree)[clients]
@@ -39,8 +59,15 @@ def build(problem: CenterCover) -> LinearModel:
         table[:, sites.nodes],
     )
     in_range = distance - radius.scaled[clients, None] <= reach.scaled[sites.nodes]
-    rows, columns = np.nonzero(in_range & (tree.component[clients, None] == tree.component[sites.nodes]))
+    return np.nonzero(in_range & (tree.component[clients, None] == tree.component[sites.nodes]))
 
+
+def build(problem: CenterCover) -> LinearModel:
+    tree, sites, clients = problem.tree, _sites(problem), np.flatnonzero(problem.needs)
+    at_nodes = problem.sites == "nodes"
+    rows, columns = (
+        nodes_in_range(problem, clients) if at_nodes else _points_in_range(problem, clients, sites)
+    )
     model, extra = LinearModel(problem.name), len(sites.nodes) - tree.node_count
     index = [
         *tree.nodes,
