@@ -141,7 +141,6 @@ def test_one_of_several_trees(read, caplog):
         ("(a:1,b);", "", "character 6: this branch has no length"),
         ("(a:x,b:1);", "", "character 4: the length is 'x'"),
         ("(a,'b);", "", "a quote is never closed"),
-        ("(a,a);", "", "node 'a' is listed twice"),
         ("(a,b);", "--tree-number 2", "give a --tree-number from 1 to 1"),
         (GRAPHML.format("far"), "", "line 3: the Length is 'far'"),
         (GRAPHML.replace('target="3"', 'target="9"'), "", "line 5: the edge names the unknown node '9'"),

@@ -25,6 +25,7 @@ from treelp.models.location import assignment, benders
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
 from treelp.search.cut_lp import CutLP
+from treelp.search.steps import cut_rounds
 from treelp.separation.levels import Levels
 
 Instance = PlantLocation | PMedian
@@ -52,14 +53,17 @@ class _Root:
         self.bound: Fraction | None = None
 
     def solve(self, settings: Settings, after_round: Callable[[], None] = lambda: None) -> str:
-        lp, extra = self.lp, self._uniform_opening()
+        lp, extra, watch = self.lp, self._uniform_opening(), cut_rounds(self.model, self.lp)
         if self._every_part_has_a_site():
             lp.add(self.levels.violated(lp.point, extra))
         while (status := lp.solve(settings.deadline)) == "optimal":
             self.bound, extra = lp.bound().value, extra / WIDENING
             after_round()
             cuts = self.levels.violated(lp.point, extra)
-            if not cuts.height and not (cuts := self.levels.violated(lp.point)).height:
+            cuts = cuts if cuts.height else self.levels.violated(lp.point)
+            if watch is not None:
+                watch(cuts, 0, self.bound)
+            if not cuts.height:
                 break
             lp.tidy(np.zeros(lp.width, bool))
             lp.add(cuts)

@@ -97,7 +97,7 @@ ENTRY = Entry(
     lp_picture=pictures.open_sites,
     generate=_generate,
     recipe=recipes.P_MEDIAN,
-    examples={"star-gap": _gap},
+    examples={"star-gap": _gap, "ring": lambda: PMedian([(node, (node + 1) % 7, 1) for node in range(7)], 2)},
     outputs=location.OUTPUTS,
     plainly_infeasible=algorithms.unserved,
 )

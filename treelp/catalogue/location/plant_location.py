@@ -49,6 +49,12 @@ def _kolen_2_4_5() -> PlantLocation:
     return PlantLocation(tree, cost=[5, "inf", 6, 4, "inf"])
 
 
+def _hexagon() -> PlantLocation:
+    """Sites and clients take turns round a cycle, and the LP opens half of each site."""
+    ring = [(node, (node + 1) % 6, 1) for node in range(6)]
+    return PlantLocation(ring, cost=2, sites=[0, 2, 4], clients=[1, 3, 5])
+
+
 ENTRY = Entry(
     instance=PlantLocation,
     summary="least opening cost plus weighted distance",
@@ -106,7 +112,7 @@ ENTRY = Entry(
     lp_picture=pictures.open_sites,
     generate=_generate,
     recipe=recipes.PLANT_LOCATION,
-    examples={"kolen-2.4.5": _kolen_2_4_5},
+    examples={"kolen-2.4.5": _kolen_2_4_5, "hexagon-gap": _hexagon},
     outputs=location.OUTPUTS,
     plainly_infeasible=algorithms.without_sites,
 )

@@ -1,17 +1,20 @@
 """The p-centre at nodes by bisection over set covers, which hold only the clients that turn out to matter."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from treelp.catalogue.location.center_cover import COVER
+from treelp.combinatorial.location import steps
 from treelp.core.arrays import Indices
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Outcome
 from treelp.core.problems.center_cover import CenterCover
 from treelp.core.problems.p_center import PCenter
 from treelp.core.settings import Settings
+from treelp.core.trace import recording
 from treelp.engine.formulate import solve_integer
 from treelp.models.balls import BallSearch
 
@@ -29,6 +32,7 @@ class _Bisection:
             if problem.p is None
             else Numbers(1 - problem.cost.infinite, 1, problem.cost.infinite)
         )
+        self._watch = steps.bisection("radius", lambda radius: Fraction(radius, self._scale))
         self._rows = np.zeros(tree.node_count, bool)
         self._radii = np.zeros(1, np.int64)  # all that the clients of the rows can have
         self._best: Indices | None = None
@@ -48,7 +52,8 @@ class _Bisection:
         quiet = replace(settings, keep=lambda _: None, progress=None)
         while len(left := self._radii[(self._radii > self._too_small) & (self._radii < self._enough)]):
             radius = int(left[-1 if self._best is None else len(left) // 2])
-            cover = solve_integer(self._covering(radius), COVER, quiet)
+            with recording(False):
+                cover = solve_integer(self._covering(radius), COVER, quiet)
             if cover.status not in ("optimal", "infeasible"):
                 return replace(self._so_far(), stopped=cover.stopped, notes=cover.notes)
             self._learn(radius, cover)
@@ -73,7 +78,11 @@ class _Bisection:
     def _learn(self, radius: int, cover: Outcome) -> None:
         problem = self._problem
         chosen = problem.tree.nodes.positions((cover.solution or {}).get("facilities", ()), "the cover")
-        if cover.solution is None or self._cost.take(chosen).total() > (problem.p or problem.budget or 0):
+        used = math.inf if cover.solution is None else self._cost.take(chosen).total()
+        limit = problem.p or problem.budget or 0
+        if self._watch is not None:
+            self._watch(radius, used, limit)
+        if used > limit:
             self._too_small = radius
             return
         reached = self._weighted(self._clients, self._search.to_nearest(self._clients, chosen)).scaled

@@ -21,6 +21,13 @@ HEIGHT, SLOPE, HEIGHTS, SLOPES = range(4)
 EARLIER, LATER, PRIORITY = range(3)
 # What the branches below pay; the best stretch above; and the path all the way up. Row 0 counts the rows.
 BELOW, ABOVE, WHOLE = 1, 2, 3
+# A node is a row of `shape` and of `data`.
+PARENT, SIZE, HEAVY, IS_SITE = range(4)
+DEPTH, PRICE, RATE, COST = range(4)
+# A finished path leaves its sites in `lists`, and its hinges in `left`, in the rows from its top on.
+# MET lists the sites of the present path, from the bottom up. A site's SURPLUS is in its own row of `left`.
+SITE, SITE_COUNT, HINGE_COUNT, MET, FIRST_MET = range(5)
+SURPLUS = 2
 
 
 def profitable_site(
@@ -35,102 +42,125 @@ def profitable_site(
     heavy[parent[by_size]] = by_size
     links = np.zeros((3 * len(order) + 4, 3), np.int64)
     links[:, PRIORITY] = np.random.default_rng(0).integers(2**62, size=len(links))
-    values = (vector.exact_array(bound)[order] for vector in (tree.depth, price, rate, cost))
+    shape = np.column_stack([parent, size, heavy[:-1], is_site[order]])
+    data = np.column_stack([vector.exact_array(bound)[order] for vector in (tree.depth, price, rate, cost)])
     work = 200 * max(len(order) - 50, 0)  # many small trees should leave Numba unloaded
-    site, surplus = run(_search, links, parent, size, heavy, is_site[order], *values, work=work, bound=bound)
+    site, surplus = run(_search, links, shape, data, work=work, bound=bound)
     return None if site < 0 else (int(order[site]), int(surplus))
 
 
 @kernel
-def _search(
-    links: Indices,
-    parent: Indices,
-    size: Indices,
-    heavy: Indices,
-    is_site: Mask,
-    depth: Values,
-    price: Values,
-    rate: Values,
-    cost: Values,
-) -> tuple[int, Any]:
-    """Nodes are known by their place in preorder. A finished path leaves its hinges and its sites in the
-    rows of `offers` and `sites` from its top on, and each site's `surplus` if it serves up to that top."""
-    count = len(parent)
-    hinges, offers = np.zeros((len(links), 4), price.dtype), np.zeros((count, 2), price.dtype)
-    surplus, zero = np.zeros(count, price.dtype), price[0] - price[0]
-    numbers = np.zeros((5, count), np.int64)
-    sites, met, first_met, offer_count, site_count = (
-        numbers[0],
-        numbers[1],
-        numbers[2],
-        numbers[3],
-        numbers[4],
-    )
-    for top in range(count - 1, -1, -1):
-        if stopping():
-            break
-        if parent[top] >= 0 and heavy[parent[top]] == top:
+def _search(links: Indices, shape: Indices, data: Values) -> tuple[int, Any]:
+    """Nodes are known by their place in preorder, so the lower paths come first in this loop."""
+    hinges, left = np.zeros((len(links), 4), data.dtype), np.zeros((len(data), 3), data.dtype)
+    lists = np.zeros((len(data), 5), np.int64)
+    for top in range(len(data) - 1, -1, -1):
+        parent = shape[top, PARENT]
+        if stopping() or (parent >= 0 and shape[parent, HEAVY] == top):
             continue
         links[0, LATER], links[BELOW, LATER], links[ABOVE, LATER], links[WHOLE, LATER] = WHOLE, 0, 0, 0
-        node, total = top, 0
-        while heavy[node] >= 0:
-            node = heavy[node]
-        while node != parent[top]:  # up the path; x is the distance from the node, less its depth
-            first_met[node], child = total, node + 1
-            while child < node + size[node]:
-                for at in range(child, child + offer_count[child]):
-                    _add(links, hinges, BELOW, offers[at, 0], offers[at, 1])
-                for at in range(child, child + site_count[child]):
-                    met[total], total = sites[at], total + 1
-                child += size[child]
-            if is_site[node]:
-                met[total], total, surplus[node] = node, total + 1, -cost[node]
-            for at in range(first_met[node], total):
-                away = depth[met[at]] - depth[node]
-                below = _sum_at(links, hinges, BELOW, away - depth[node])
-                surplus[met[at]] += price[node] - rate[node] * away + below
-            _add_clipped(links, hinges, BELOW, price[node] - rate[node] * depth[node], rate[node])
-            node = parent[node]
-        node, end, height, slope, best = top, total, zero, zero, -1
-        while node >= 0:  # down the path; x is the depth of the site
-            for at in range(first_met[node], end):
-                site = met[at]
-                earned = surplus[site] + _sum_at(links, hinges, ABOVE, depth[site])
-                if earned > 0:
-                    return site, earned
-                surplus[site] += height - slope * depth[site] + _sum_at(links, hinges, WHOLE, depth[site])
-                best = site if best < 0 or surplus[site] > surplus[best] else best
-            end, child = first_met[node], node + 1
-            if not end:
-                break
-            while child < node + size[node]:
-                for at in range(child, child + offer_count[child]):
-                    shifted = offers[at, 0] + 2 * depth[node] * offers[at, 1]
-                    _add(links, hinges, ABOVE, shifted, offers[at, 1])
-                    _add(links, hinges, WHOLE, shifted, offers[at, 1])
-                child += size[child]
-            own = price[node] + rate[node] * depth[node]
-            _add_clipped(links, hinges, ABOVE, own, rate[node])
-            node, height, slope = heavy[node], height + own, slope + rate[node]
-        if parent[top] < 0:
-            continue
-        fork = depth[parent[top]]
-        for at in range(total):
-            site = met[at]
-            if site == best or depth[site] < depth[best]:  # the others earn less than `best` everywhere
-                # The parent will offer this branch to all its sites, so that is taken back in advance.
-                surplus[site] -= _sum_at(links, hinges, BELOW, depth[site] - 2 * fork)
-                sites[top + site_count[top]] = site
-                site_count[top] += 1
-        while links[BELOW, LATER]:
-            last = _last(links, BELOW)
-            if hinges[last, HEIGHT] + hinges[last, SLOPE] * fork <= 0:
-                break
-            at = top + offer_count[top]
-            offers[at, 0], offers[at, 1] = hinges[last, HEIGHT], hinges[last, SLOPE]
-            offer_count[top] += 1
-            _drop_last(links, hinges, BELOW, last)
-    return -1, zero
+        met = _climb(links, hinges, shape, data, lists, left, top)
+        site = _descend(links, hinges, shape, data, lists, left, top, met)
+        if site >= 0:
+            return site, left[site, SURPLUS]
+        if parent >= 0:
+            _hand_up(links, hinges, data, lists, left, top, met, data[parent, DEPTH])
+    return -1, left[0, SURPLUS]
+
+
+@inner_kernel
+def _climb(
+    links: Indices, hinges: Values, shape: Indices, data: Values, lists: Indices, left: Values, top: int
+) -> int:
+    """Each site collects from the node where it meets the path, and from all below. Returns their number.
+
+    Here x is a site's distance from the node, less the node's depth.
+    """
+    node, met = top, 0
+    while shape[node, HEAVY] >= 0:
+        node = shape[node, HEAVY]
+    while node != shape[top, PARENT]:
+        lists[node, FIRST_MET], child = met, node + 1
+        depth, price, rate = data[node, DEPTH], data[node, PRICE], data[node, RATE]
+        while child < node + shape[node, SIZE]:
+            for at in range(child, child + lists[child, HINGE_COUNT]):
+                _add(links, hinges, BELOW, left[at, HEIGHT], left[at, SLOPE])
+            for at in range(child, child + lists[child, SITE_COUNT]):
+                lists[met, MET], met = lists[at, SITE], met + 1
+            child += shape[child, SIZE]
+        if shape[node, IS_SITE]:
+            lists[met, MET], met, left[node, SURPLUS] = node, met + 1, -data[node, COST]
+        for at in range(lists[node, FIRST_MET], met):
+            site = lists[at, MET]
+            away = data[site, DEPTH] - depth
+            left[site, SURPLUS] += price - rate * away + _sum_at(links, hinges, BELOW, away - depth)
+        _add_clipped(links, hinges, BELOW, price - rate * depth, rate)
+        node = shape[node, PARENT]
+    return met
+
+
+@inner_kernel
+def _descend(
+    links: Indices,
+    hinges: Values,
+    shape: Indices,
+    data: Values,
+    lists: Indices,
+    left: Values,
+    top: int,
+    met: int,
+) -> int:
+    """A site that profits with the best stretch above it, or -1. The others go on to serve up to the top.
+
+    Here x is a site's depth.
+    """
+    node, height, slope = top, data[0, RATE] * 0, data[0, RATE] * 0
+    while met:
+        for at in range(lists[node, FIRST_MET], met):
+            site = lists[at, MET]
+            x = data[site, DEPTH]
+            best = _sum_at(links, hinges, ABOVE, x)
+            if left[site, SURPLUS] + best > 0:
+                left[site, SURPLUS] += best
+                return site
+            left[site, SURPLUS] += height - slope * x + _sum_at(links, hinges, WHOLE, x)
+        met, child = lists[node, FIRST_MET], node + 1
+        depth, rate = data[node, DEPTH], data[node, RATE]
+        while met and child < node + shape[node, SIZE]:
+            for at in range(child, child + lists[child, HINGE_COUNT]):
+                shifted = left[at, HEIGHT] + 2 * depth * left[at, SLOPE]
+                _add(links, hinges, ABOVE, shifted, left[at, SLOPE])
+                _add(links, hinges, WHOLE, shifted, left[at, SLOPE])
+            child += shape[child, SIZE]
+        own = data[node, PRICE] + rate * depth
+        _add_clipped(links, hinges, ABOVE, own, rate)
+        node, height, slope = shape[node, HEAVY], height + own, slope + rate
+    return -1
+
+
+@inner_kernel
+def _hand_up(
+    links: Indices, hinges: Values, data: Values, lists: Indices, left: Values, top: int, met: int, fork: Any
+) -> None:
+    """Leave the sites and hinges that can matter to the parent, which lies at the depth `fork`."""
+    best = lists[0, MET]
+    for at in range(met):
+        if left[lists[at, MET], SURPLUS] > left[best, SURPLUS]:
+            best = lists[at, MET]
+    for at in range(met):
+        site = lists[at, MET]
+        if site == best or data[site, DEPTH] < data[best, DEPTH]:  # the others earn less everywhere
+            # The parent will offer this branch to all its sites, so that is taken back in advance.
+            left[site, SURPLUS] -= _sum_at(links, hinges, BELOW, data[site, DEPTH] - 2 * fork)
+            lists[top + lists[top, SITE_COUNT], SITE] = site
+            lists[top, SITE_COUNT] += 1
+    while links[BELOW, LATER]:
+        last, at = _last(links, BELOW), top + lists[top, HINGE_COUNT]
+        if hinges[last, HEIGHT] + hinges[last, SLOPE] * fork <= 0:
+            break
+        left[at, HEIGHT], left[at, SLOPE] = hinges[last, HEIGHT], hinges[last, SLOPE]
+        lists[top, HINGE_COUNT] += 1
+        _drop_last(links, hinges, BELOW, last)
 
 
 @inner_kernel

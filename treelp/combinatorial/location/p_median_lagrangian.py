@@ -187,10 +187,14 @@ class _Search:
         return cost, places
 
     def _mixed(self, few: Indices, many: Indices, most: int) -> tuple[int, Indices]:
-        """The edges that both solutions cut divide the forest into parts, each of which may follow either."""
+        """A count up to `most`, and facilities that are best at the same opening cost as both solutions.
+
+        The regions of the facilities that only one solution has overlap in parts. Each may follow either.
+        """
         medians, part = self._medians, np.arange(len(few))
-        parent = medians.parent
-        joined = (parent >= 0) & ((few == few[parent]) | (many == many[parent]))
+        parent, in_both = medians.parent, (few == part) & (many == part)
+        joined = (few == few[parent]) & ~in_both[few] | (many == many[parent]) & ~in_both[many]
+        joined &= parent >= 0
         part[joined] = parent[joined]
         while (part[part] != part).any():
             part = part[part]
