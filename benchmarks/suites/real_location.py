@@ -6,10 +6,12 @@ The peers are found in the environment whose `bin` folder TREELP_PEERS names, or
 import csv
 import json
 import os
+import resource
 import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -21,7 +23,7 @@ from treelp.core.kernels.running import kernel_mode
 from treelp.models.distances import distance_table
 
 PEERS = Path(os.environ.get("TREELP_PEERS", Path(sys.executable).parent))
-PEER_SECONDS = 120
+PEER_SECONDS, PEER_GIGABYTES = 120, 12
 TIPS = {"sites": "leaves", "clients": "leaves"}
 # No source gives these, so they are chosen: the opening cost, p, and the covering radius.
 NETWORKS = {"oswego": (200, 100, 10), "ieee8500": (20, 200, 1), "lower_colorado": (200_000, 300, 20_000)}
@@ -35,17 +37,15 @@ print(time.perf_counter() - started, model.problem.objective.value())
 """
 
 
-def command(*words):
-    """The time and the output of a whole command; None if it takes too long."""
+def command(*words, memory=resource.RLIM_INFINITY):
+    """The time of a whole command, and its output unless it fails. None if it is too slow."""
+    limit = partial(resource.setrlimit, resource.RLIMIT_DATA, (memory, memory))
+    options = {"capture_output": True, "text": True, "timeout": PEER_SECONDS, "preexec_fn": limit}
     try:
-        seconds, done = timed(
-            lambda: subprocess.run(
-                list(map(str, words)), capture_output=True, text=True, check=True, timeout=PEER_SECONDS
-            )
-        )
+        seconds, done = timed(partial(subprocess.run, list(map(str, words)), **options))
     except subprocess.TimeoutExpired:
         return None
-    return seconds, done.stdout
+    return seconds, None if done.returncode else done.stdout
 
 
 def has_spopt():
@@ -131,9 +131,12 @@ def against_parnas(folder):
         ours, printed = min(command(sys.executable, "-m", "treelp", *words) for _ in range(2))
         optimum, peer, same = json.loads(printed)["objective"], ("-", "-"), "-"
         if parnas:
-            theirs = command(parnas, "-t", path, "-n", p)
+            theirs = command(parnas, "-t", path, "-n", p, memory=PEER_GIGABYTES << 30)
             peer = against(ours, theirs, PEER_SECONDS)
-            same = "-" if theirs is None else has_optimum(tl.read("p-median", path, p=p, **TIPS), theirs[1])
+            if theirs and theirs[1] is None:
+                peer = f"fails within {PEER_GIGABYTES} GB", "-"
+            elif theirs:
+                same = has_optimum(tl.read("p-median", path, p=p, **TIPS), theirs[1])
         yield name, p, optimum, duration(ours), *peer, duration(start), same
 
 

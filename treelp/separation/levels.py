@@ -32,6 +32,14 @@ class Levels:
         batches = self.search.batches(self.clients, opening=np.maximum(point[: self._count], 0) + extra)
         return Rows.stack([Rows.of([], [], len(point)), *(self._rows(balls, point) for balls in batches)])
 
+    def usual_travel(self, opening: float) -> Fraction:
+        """Roughly what all clients pay if this share of the sites is open, judged by a sample."""
+        sample = self.clients[:: len(self.clients) // 200 + 1]
+        balls = self.search.around(sample, opening=np.full(self._count, opening))
+        weight = self._problem.client_weight
+        mean = losses(self._problem, balls.distance).total() / len(balls.sites)
+        return weight.total() * mean
+
     def _rows(self, balls: Balls, point: Floats) -> Rows:
         loss, owner = losses(self._problem, balls.distance), balls.owners
         level = loss.scaled[balls.starts[1:] - 1]

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import treelp as tl
 from tests.strategies import forests, graphs, lists_of, nonnegative, some_nodes
 from tests.support import assert_cross_checks
+from treelp.catalogue.location import benders
 from treelp.core.kernels.running import kernel_mode
 
 NETWORKS = forests(6) | graphs(5, lengths=nonnegative)
@@ -190,3 +191,14 @@ def test_published_optima(data):
         "p-median", data / "phylogenies" / "h1n1_2020_533.nwk", p=3, sites="leaves", clients="leaves"
     )
     assert tl.solve(strains).proof == "certificate"
+
+
+@pytest.mark.parametrize("loss", ["distance", "uncovered"])
+def test_trading_facilities_at_the_root_changes_neither_bound_nor_optimum(loss, monkeypatch):
+    monkeypatch.setattr(benders, "TRADING_FROM", 1)
+    for seed, p in enumerate([1, 4, 9, 40]):
+        tree = tl.generate("p-median", 25, seed=seed).tree
+        problem = tl.PMedian(tree, p, loss=loss, radius=None if loss == "distance" else 6)
+        report = tl.check(problem, formulation="benders")
+        assert report.agree
+        assert report.lp_bound == pytest.approx(tl.formulate(problem).relax().solve().objective)

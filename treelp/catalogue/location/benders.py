@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from treelp.core.problems.plant_location import PlantLocation
 from treelp.core.settings import Settings
 from treelp.engine import searching
 from treelp.engine.check import MOST_NONZEROS
-from treelp.engine.contradictions import beyond_solver
+from treelp.engine.contradictions import SOLVER_RESOLUTION, beyond_solver
 from treelp.engine.entry import Formulation, Method, Relaxation
 from treelp.engine.formulate import MOST_WRITTEN_NONZEROS, solve_integer
 from treelp.linear.rounding import twelve_digits
@@ -31,6 +32,11 @@ from treelp.separation.levels import Levels
 Instance = PlantLocation | PMedian
 # Each round at the root looks this much further for a client's sites than the one before.
 WIDENING = 2.0
+# From so many clients, a p-median trades for so many rounds at most; and the ladder of its prices.
+TRADING_FROM, TRADING_ROUNDS = 1000, 12
+STEP, STEPS = 1.05, 70
+# The price goes about as this power of the distance between facilities.
+ELASTICITY = 1.3
 
 
 @dataclass(frozen=True)
@@ -48,30 +54,69 @@ class _Root:
 
     def __init__(self, problem: Instance) -> None:
         self._problem, self.levels = problem, Levels(problem)
-        self.model = benders.master(problem, self.levels.unit)
+        component = problem.tree.component
+        self._servable = bool(np.isin(component[problem.has_clients], component[problem.is_site]).all())
+        prices = self._prices()
+        self.model = benders.master(problem, self.levels.unit, prices)
         self.lp = CutLP.of(self.model)
+        self._traded = np.arange(self.lp.width - len(prices), self.lp.width)
         self.bound: Fraction | None = None
 
     def solve(self, settings: Settings, after_round: Callable[[], None] = lambda: None) -> str:
-        lp, extra, watch = self.lp, self._uniform_opening(), cut_rounds(self.model, self.lp)
-        if self._every_part_has_a_site():
-            lp.add(self.levels.violated(lp.point, extra))
-        while (status := lp.solve(settings.deadline)) == "optimal":
-            self.bound, extra = lp.bound().value, extra / WIDENING
+        extra, watch = self._uniform_opening(), cut_rounds(self.model, self.lp)
+        if self._servable:
+            self.lp.add(self.levels.violated(self.lp.point, extra))
+        price, rounds = self._trade_at(STEPS if len(self._traded) else None), 0
+        while (status := self.lp.solve(settings.deadline)) == "optimal":
+            lp, extra, rounds = self.lp, extra / WIDENING, rounds + 1
+            self.bound = max(lp.bound().value, self.bound or Fraction(0))
             after_round()
             cuts = self.levels.violated(lp.point, extra)
             cuts = cuts if cuts.height else self.levels.violated(lp.point)
             if watch is not None:
                 watch(cuts, 0, self.bound)
-            if not cuts.height:
+            if price is None and not cuts.height:
                 break
             lp.tidy(np.zeros(lp.width, bool))
-            lp.add(cuts)
+            if price is not None:
+                price = self._reprice(price, cuts.height) if rounds < TRADING_ROUNDS else self._trade_at(None)
+            self.lp.add(cuts)
         return status
 
-    def _every_part_has_a_site(self) -> bool:
-        problem, component = self._problem, self._problem.tree.component
-        return bool(np.isin(component[problem.has_clients], component[problem.is_site]).all())
+    def _prices(self) -> list[Fraction]:
+        """A ladder of prices for a facility, round a guess.
+
+        While the row of p binds, every pivot is dense. So a large p-median first trades facilities at a
+        price, which is as quick as plant location, and meets that row only when it is nearly there.
+        """
+        problem = self._problem
+        if not isinstance(problem, PMedian) or len(self.levels.clients) < TRADING_FROM or not self._servable:
+            return []
+        guess = self.levels.usual_travel(self._uniform_opening()) / problem.p
+        grain = self.levels.unit / problem.weight.scale
+        return [math.ceil(guess * Fraction(STEP**step) / grain) * grain for step in range(-STEPS, STEPS + 1)]
+
+    def _trade_at(self, price: int | None) -> int | None:
+        """At this step of the ladder alone, or not at all."""
+        lower, upper = self.lp.lower.copy(), self.lp.upper.copy()
+        most = self._problem.tree.node_count * benders.PARTS
+        upper[self._traded] = (np.arange(len(self._traded)) == price) * most
+        lower[self._traded] = -upper[self._traded]
+        self.lp.set_bounds(lower, upper)
+        return price
+
+    def _reprice(self, price: int, cut_count: int) -> int | None:
+        """Move along the ladder towards p facilities. A new LP gets there sooner than the warm one would."""
+        lp = self.lp
+        assert isinstance(self._problem, PMedian)
+        count = self._problem.tree.node_count
+        steps = round(ELASTICITY * math.log(lp.point[:count].sum() / min(self._problem.p, count), STEP))
+        following = min(max(price + steps, 0), 2 * STEPS)
+        if following == price:
+            return price if cut_count else self._trade_at(None)
+        self.lp = CutLP.of(self.model)
+        self.lp.add(lp.rows.take(np.arange(self.lp.rows.height, lp.rows.height)))
+        return self._trade_at(following)
 
     def _uniform_opening(self) -> float:
         """About the share of the sites that open. On a path, a plant serves sqrt(cost / travel) nodes."""
@@ -126,12 +171,13 @@ def _search(problem: Instance, settings: Settings) -> Outcome:
     def best() -> Incumbent | None:
         return min(found, key=lambda each: each.value, default=None)
 
-    def so_far() -> Outcome:
-        return Outcome.stopped_at(labelled(each.solution) if (each := best()) else None, root.bound)
+    def so_far(incumbent: Incumbent | None, bound: Fraction | None = None) -> Outcome:
+        solution = labelled(incumbent.solution) if incumbent else None
+        return Outcome.stopped_at(solution, max(filter(None, (bound, root.bound)), default=None))
 
-    settings.keep(so_far)
+    settings.keep(lambda: so_far(best()))
     if root.solve(settings, lambda: found.extend(filter(None, [root.rounded(root.lp.point)]))) == "stopped":
-        return so_far()
+        return so_far(best())
     scale = problem.weight.scale * assignment.losses(problem, problem.tree.length[:0]).scale
     model = _Started(
         root.model,
@@ -141,7 +187,18 @@ def _search(problem: Instance, settings: Settings) -> Outcome:
         lp=root.lp,
     )
     search = BranchAndCut(model, settings, root.rounded, best(), root.rounded)
-    return searching.outcome_of(search, settings, labelled, lambda: root.bound)
+    settings.keep(lambda: so_far(search.best, search.bound))
+    search.run(partial(_is_too_close, search))
+    if search.finished or not search.best or not _is_too_close(search):
+        return searching.outcome_of(search, settings, labelled, lambda: root.bound)
+    details = {"nodes": search.nodes, "rounds": search.rounds, "cuts": search.cuts, "exact_bounds": False}
+    return Outcome(labelled(search.best.solution), search.best.value, proof="solver", details=details)
+
+
+def _is_too_close(search: BranchAndCut) -> bool:
+    """Whether the gap is below what an LP resolves. The search would go on where some weight is tiny."""
+    best, bound = search.best, search.bound
+    return best is not None and bound is not None and best.value - bound <= SOLVER_RESOLUTION * best.value
 
 
 def _relax(problem: Instance, settings: Settings) -> Relaxation:

@@ -38,7 +38,8 @@ def profitable_site(
     bound, order = 4 * reach * (rate.largest_sum + 1), tree.order
     parent = np.where(tree.parent[order] < 0, -1, tree.rank[tree.parent[order]])
     size, heavy = tree.size[order], np.full(len(order) + 1, -1)
-    by_size = np.argsort(size, kind="stable")
+    # A leaf is a path of its own, which spares a hub from offering all its branches to that one leaf.
+    by_size = np.argsort(size, kind="stable")[int((size == 1).sum()) :]
     heavy[parent[by_size]] = by_size
     links = np.zeros((3 * len(order) + 4, 3), np.int64)
     links[:, PRIORITY] = np.random.default_rng(0).integers(2**62, size=len(links))
@@ -184,10 +185,15 @@ def _add(links: Indices, hinges: Values, root: int, height: Any, slope: Any) -> 
     new = links[0, LATER] = links[0, LATER] + 1
     above, side, row = root, LATER, links[root, LATER]
     while row and links[row, PRIORITY] > links[new, PRIORITY]:
-        above, side = row, EARLIER if hinges[row, HEIGHT] * slope > height * hinges[row, SLOPE] else LATER
+        beyond = hinges[row, HEIGHT] * slope - height * hinges[row, SLOPE]
+        above, side = row, EARLIER if beyond > 0 else LATER
         if side == LATER:
             hinges[row, HEIGHTS] += height
             hinges[row, SLOPES] += slope
+        if beyond == 0:  # hinges that end at one place are one
+            hinges[row, HEIGHT] += height
+            hinges[row, SLOPE] += slope
+            return
         row = links[row, side]
     links[above, side] = new
     heights, slopes = height - height, slope - slope

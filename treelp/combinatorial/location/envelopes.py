@@ -205,7 +205,13 @@ def _merge(links: Indices, values: Values, savings: int, fork: Any) -> None:
         if links[beyond, BEFORE] != plants:
             add_up_to(links, values, links[beyond, BEFORE], top + 2 * fork * bottom, bottom)
             _mend(links, values, beyond)
-        _add_hinge(links, values, hinge, first_from(links, values, savings, top, bottom))
+        following = first_from(links, values, savings, top, bottom)
+        if following != savings and values[following, TOP] * bottom == top * values[following, BOTTOM]:
+            values[following, TOP] += top  # hinges that end at one place are one
+            values[following, BOTTOM] += bottom
+            add_up_to(links, values, following, top, bottom)
+        else:
+            _add_hinge(links, values, hinge, following)
         hinge = previous
     plant = links[other_plants, AFTER]
     while plant != other_plants:

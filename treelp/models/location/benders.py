@@ -5,6 +5,7 @@ together have the bound of the strong formulation (Fischetti, Ljubic and Sinnl 2
 and Elloumi 2023).
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -18,13 +19,21 @@ from treelp.linear.model import LinearModel
 from treelp.models.balls import BallSearch
 from treelp.models.location.assignment import losses, opening_costs
 
+# A facility is traded in this many parts, lest its price dwarf the other costs and blunt the safe bounds.
+PARTS = 4096
+
 
 def paying_clients(problem: PlantLocation | PMedian) -> Indices:
     return np.flatnonzero(problem.client_weight.scaled)
 
 
-def master(problem: PlantLocation | PMedian, unit: Fraction = Fraction(1)) -> LinearModel:
-    """Without the rows of the levels. The z come first, and each t counts in this unit."""
+def master(
+    problem: PlantLocation | PMedian, unit: Fraction = Fraction(1), prices: Sequence[Fraction] = ()
+) -> LinearModel:
+    """Without the rows of the levels. The z come first, and each t counts in this unit.
+
+    For each of the `prices` a variable `traded` buys or sells facilities beyond p, until it is fixed at 0.
+    """
     tree, model, clients = problem.tree, LinearModel(problem.name), paying_clients(problem)
     existing, roots = tree.mask_of(problem.open), tree.roots[problem.has_clients[tree.roots]]
     z = model.add_variables(
@@ -37,7 +46,12 @@ def master(problem: PlantLocation | PMedian, unit: Fraction = Fraction(1)) -> Li
     part = np.searchsorted(np.sort(roots), tree.component[sites])
     model.add_rows("serve", Keys((tree.nodes, np.sort(roots))), [(part, z[sites], 1)], ">=", 1)
     if isinstance(problem, PMedian):
-        model.add_row("count", [(z, 1)], "<=", min(problem.p, tree.node_count))
+        terms: list[tuple[Indices, Fraction | int]] = [(z, 1)]
+        if prices:
+            costs, limit = [price / PARTS for price in prices], PARTS * tree.node_count
+            traded = model.add_variables("traded", range(len(prices)), cost=costs, lower=-limit, upper=limit)
+            terms.append((traded, Fraction(-1, PARTS)))
+        model.add_row("count", terms, "<=", min(problem.p, tree.node_count))
     return model
 
 
