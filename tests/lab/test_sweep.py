@@ -29,7 +29,7 @@ seeds = {seeds}
 methods = ["default", "kolen"]
 formulations = "all"
 """
-TASKS_FOR_A_SEED = 12
+TASKS_FOR_A_SEED = 16
 
 
 @pytest.fixture
