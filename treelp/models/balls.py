@@ -46,7 +46,9 @@ class BallSearch:
         limit = np.full(len(clients), self._far, self._arrays[2].dtype)
         if radius is not None:
             on_scale = (
-                radius.exact_array(radius.largest * self._scale + radius.scale) * self._scale // radius.scale
+                radius.exact_array((radius.largest + 1) * self._scale + radius.scale)
+                * self._scale
+                // radius.scale
             )
             limit = np.minimum(on_scale.astype(object), self._far).astype(limit.dtype)
         usual_size = int(min(self._count / max(opening.sum(), 1), 1000))

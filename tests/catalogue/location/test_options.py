@@ -105,6 +105,26 @@ def test_long_numbers_round_cycles(number):
         assert tl.solve(problem).objective == tl.solve(problem, "brute-force").objective
 
 
+def test_benders_tells_apart_sums_that_nearly_tie():
+    for first, second in [(0.1 + 0.2, 0.3), (0.3, 0.1 + 0.2)]:
+        arms = [
+            ("hub", "a", 5),
+            ("hub", "b", 5),
+            ("a", "x", first - 0.125),
+            ("b", "y", second),
+            ("a", "z", 0.125),
+        ]
+        problem = tl.PMedian(arms, 2, open=["hub"], sites=["x", "y", "z"])
+        assert (
+            tl.solve(problem, formulation="benders").objective == tl.solve(problem, "brute-force").objective
+        )
+
+
+def test_a_radius_of_0_beside_a_tiny_length():
+    problem = tl.CenterCover([*RING, (0, 5, Fraction(1, 10**30))], radius=0)
+    assert tl.solve(problem).objective == 6
+
+
 def test_a_skipped_p_is_finished_exactly_and_claims_no_certificate():
     stars = [(f"hub{k}", f"{leaf}{k}", 10) for k in range(3) for leaf in "abc"]
     links = [("hub0", "hub1", 900), ("hub1", "hub2", 900)]
@@ -151,7 +171,7 @@ def test_a_search_round_cycles_obeys_the_time_limit(name):
             "objective  2",
         ),
         ("p-median t.nwk -p 1 --sites leaves --clients leaves --loss excess --radius 6", 0, "objective  1"),
-        ("p-median t.nwk -p 2 --open a,d --clients leaves", 0, "75.0%"),
+        ("p-median t.nwk -p 2 --open a,b --clients leaves", 0, "75.0%"),
         ("p-median t.nwk -p 1 --nodes w.csv", 0, "the other nodes have the weight 0"),
         ("p-median stem.nwk -p 1 --sites leaves --clients leaves", 0, "objective  3"),
         ("p-center t.nwk -p 1 --sites anywhere --clients leaves", 0, "objective  5.5"),

@@ -147,16 +147,16 @@ class _Root:
 
 
 def _solve(problem: Instance, settings: Settings) -> Outcome:
-    doubt = beyond_solver(problem)
-    if doubt and shared.pairs(problem) <= MOST_WRITTEN_NONZEROS:  # then the engine can finish exactly
+    """Where the search cannot tell the best solutions apart, the engine finishes a small model exactly."""
+    doubt, small = beyond_solver(problem), shared.pairs(problem) <= MOST_WRITTEN_NONZEROS
+    if doubt and small:
         return solve_integer(problem, STRONG, settings)
     outcome = _search(problem, settings)
-    if (
-        doubt
-        and not settings.in_check
-        and outcome.status == "optimal"
-        and not outcome.details["exact_bounds"]
-    ):
+    if outcome.stopped or outcome.solution is None or outcome.details["exact_bounds"]:
+        return outcome
+    if small:
+        return solve_integer(problem, STRONG, settings)
+    if doubt and not settings.in_check and outcome.status == "optimal":
         note = f"{doubt}, so a solution that is better by a billionth may exist"
         return replace(outcome, status="feasible", proof="none", notes=(note,))
     return outcome
