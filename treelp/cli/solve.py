@@ -8,6 +8,7 @@ import typer
 from treelp.cli import exits
 from treelp.cli.per_problem import Backend, FormulationName, Json, Request
 from treelp.cli.showing import Explain, Plot, PositionsFile, positions_for, require_outputs
+from treelp.core.files import write_text
 from treelp.core.stopping import answer_so_far
 from treelp.engine import solve as solving
 from treelp.engine.registry import MODEL
@@ -33,7 +34,10 @@ def solve(
         str, typer.Option(metavar="NAME", help="exact, or float without a proof.")
     ] = "exact",
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Save as .json or .csv, or the proof as .vipr.")
+        Path | None,
+        typer.Option(
+            "-o", "--output", help="Save as .json or .csv, a proof as .vipr, or facilities as .nwk or .nex."
+        ),
     ] = None,
     plot: Plot = None,
     positions: PositionsFile = None,
@@ -43,11 +47,14 @@ def solve(
 ) -> None:
     """Solve a problem by its best method, and print the solution."""
     if output:
-        request.require_output(output, (".json", ".csv", ".vipr"))
+        request.require_output(output, (".json", ".csv", ".vipr", *request.entry.outputs))
     if as_vipr := output is not None and output.suffix.lower() == ".vipr":
         certify, method = True, method or (None if request.entry.name == MODEL else solving.ILP)
     require_outputs(request, positions, plot, None)
     loaded = request.load()
+    own = request.entry.outputs.get(output.suffix.lower()) if output else None
+    if own:
+        own.require(loaded.problem)
     places = positions_for(request, loaded.problem, positions) if plot else None
     with progress_line() as progress:
         result = answer_so_far(
@@ -67,6 +74,8 @@ def solve(
     try:  # saving comes first, so that a closed pipe loses nothing, and a failed save still prints
         if output and (as_vipr or output.suffix.lower() == ".json"):
             save(result, output)
+        elif output and own and result.solution is not None:
+            write_text(output, own.text(loaded.problem, result.solution, result.details))
         elif output and result.solution is not None:
             save_table(tables_of(result)[0], output)
         elif output:

@@ -180,6 +180,13 @@ def records(title: str, key: str, *fields: str) -> Callable[[Any, Data, Data], l
     ]
 
 
+class Output(NamedTuple):
+    """A kind of file that only some problems can write."""
+
+    text: Callable[[Any, Data, Data], str]  # given the instance, the solution and the details
+    require: Callable[[Any], None] = nothing  # refuses an instance that has no such file, before the work
+
+
 class Recipe(NamedTuple):
     """`variants` are the features beyond the problem's plain form, which a user's code may not handle."""
 
@@ -234,6 +241,8 @@ class Entry(Generic[P]):
     theorems: str | None = None
     # Why HiGHS's word is no evidence on an instance, where its fields do not show its numbers.
     doubt: Callable[[P], str | None] | None = None
+    # Further files for `solve -o`, by the ending of their name.
+    outputs: Mapping[str, Output] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
