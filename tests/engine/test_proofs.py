@@ -47,9 +47,10 @@ def test_mixed_models_are_proven(tmp_path, model):
 @given(
     tl.strategies.instances("k-tree", variants=["all"], size=7)
     | tl.strategies.instances("k-tree", variants=["floats"], size=6)
+    | tl.strategies.instances("steiner-tree", variants=["all"], size=7)
 )
 @settings(max_examples=40)
-def test_k_trees_are_proven(tmp_path, problem):
+def test_trees_in_graphs_are_proven(tmp_path, problem):
     result = tl.solve(problem, "ilp", certify=True)
     assert result.objective == tl.solve(problem, "brute-force").objective
     if result.solution:

@@ -17,7 +17,7 @@ def _kruskal(tails: Indices, heads: Indices, edge_order: Indices, node_count: in
     leader = np.arange(node_count)
     taken, count = np.empty(node_count, np.int64), 0
     for edge in edge_order:
-        first, second = _find(leader, tails[edge]), _find(leader, heads[edge])
+        first, second = find_leader(leader, tails[edge]), find_leader(leader, heads[edge])
         if first != second:
             leader[max(first, second)] = min(first, second)
             taken[count] = edge
@@ -28,7 +28,7 @@ def _kruskal(tails: Indices, heads: Indices, edge_order: Indices, node_count: in
 
 
 @inner_kernel
-def _find(leader: Indices, node: int) -> int:
+def find_leader(leader: Indices, node: int) -> int:
     while leader[node] != node:
         leader[node] = leader[leader[node]]
         node = leader[node]

@@ -44,8 +44,8 @@ def certified(problem: Problem, formulation: Formulation[Any], settings: Setting
     prover = prover_for(parts, settings)
     if not lazy.model.variable_count:
         return in_own_terms(_proven(prover, Trail(), None, decode, statement, trusted=False))
-    guess, watched = parts.guess if lazy.heuristic else None, parts.watched(settings).keeping(in_own_terms)
-    search = BranchAndCut(prover.problem, watched, parts.accepted, first_solution(parts, settings), guess)
+    watched = settings.keeping(in_own_terms)
+    search = parts.branch_and_cut(watched, prover.problem, first_solution(parts, settings))
     outcome = in_own_terms(with_proof(search, prover, watched, decode, statement))
     if outcome.certificate and (assumed := outcome.certificate["assumptions"]):
         note = f"the proof assumes the validity of {counted(len(assumed), 'cut')} of the separators"

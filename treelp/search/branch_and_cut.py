@@ -103,10 +103,17 @@ class BranchAndCut:
     def bound(self) -> Fraction | None:
         """No solution costs less. None if nothing is known, or no solution exists."""
         lowest = self._lowest if self._too_close(self._conceded) else min(self._lowest, self._conceded)
+        if not isinstance(lowest, float):
+            lowest = self._rounded_up(lowest)
         lowest = min(lowest, self.best.value) if self.best else lowest
-        if isinstance(lowest, float):
-            return None
-        return math.ceil(lowest / self._grain) * self._grain if self._grain else lowest
+        return None if isinstance(lowest, float) else lowest
+
+    def _rounded_up(self, value: Fraction) -> Fraction:
+        return math.ceil(value / self._grain) * self._grain if self._grain else value
+
+    def _cutoff(self, best: Incumbent) -> Fraction:
+        """The most that a better solution can cost. A reduced model need not hold the best one."""
+        return self._rounded_up(best.value) - self._grain
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         """Search until the optimum is proven, the deadline passes, or `until` says so."""
@@ -135,7 +142,7 @@ class BranchAndCut:
         return not self._guided and node.bound - lowest <= PLUNGE * (self.best.value - lowest)
 
     def _beaten(self, bound: Fraction | float) -> bool:
-        return self.best is not None and (bound >= self.best.value or bound > self.best.value - self._grain)
+        return self.best is not None and (bound >= self.best.value or bound > self._cutoff(self.best))
 
     def _too_close(self, bound: Fraction | float) -> bool:
         if self.best is None:
@@ -223,7 +230,7 @@ class BranchAndCut:
             return None
         if self.best.value - bound.value > TOO_CLOSE * lp.costs.unit:
             return None
-        cutoff = self.best.value - self._grain
+        cutoff = self._cutoff(self.best)
         finer = lp.magnified(bound, cutoff, *node.view.tightened(bound, lp.lower, lp.upper, cutoff))
         if finer.costs.unit >= lp.costs.unit:
             return None
@@ -264,7 +271,7 @@ class BranchAndCut:
         if found is not None and (self.best is None or found.value < self.best.value):
             self.best = found
             if not self._settings.certify:
-                self._view.fix(found.value - self._grain)
+                self._view.fix(self._cutoff(found))
 
     def _fix(self, node: Node, bound: Bound) -> None:
         """Fix the variables whose reduced costs rule out any better solution. A proof does without."""
@@ -273,7 +280,7 @@ class BranchAndCut:
             view.remember_root(bound)
         if self.best is not None and not self._settings.certify:
             self._safe &= bound.safe
-            cutoff = self.best.value - self._grain
+            cutoff = self._cutoff(self.best)
             if node.branch is None:
                 view.fix(cutoff)
             lp.set_bounds(*view.tightened(bound, lp.lower, lp.upper, cutoff))

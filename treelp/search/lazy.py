@@ -169,11 +169,14 @@ class LazySearch:
 
         return replace(settings, progress=turned)
 
-    def branch_and_cut(self, settings: Settings) -> BranchAndCut:
+    def branch_and_cut(
+        self, settings: Settings, problem: CutModel | None = None, start: Incumbent | None = None
+    ) -> BranchAndCut:
+        """A proof brings its own `problem`."""
         own = self.lazy.heuristic is not None
         guess = self.guess if own else self.suggested if self.separation.suggesters else None
-        problem, watched = self.cut_model(drop_duplicates=not settings.certify), self.watched(settings)
-        return BranchAndCut(problem, watched, self.accepted, self.start(), guess, relies=own)
+        problem, watched = problem or self.cut_model(drop_duplicates=True), self.watched(settings)
+        return BranchAndCut(problem, watched, self.accepted, start or self.start(), guess, relies=own)
 
 
 def _within(limits: Numbers, far: int) -> Numbers:

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from treelp.catalogue.connected.k_tree_search import PRIM_STARTS, SEARCH_ROUNDS
-from treelp.combinatorial.connected.k_tree import Subtree, too_large
-from treelp.combinatorial.connected.k_tree_heuristics import Heuristics
+from treelp.combinatorial.connected.connection import Connection
+from treelp.combinatorial.connected.reductions import heuristic
+from treelp.combinatorial.connected.tree_finder import TreeFinder
 from treelp.core.arrays import Floats, Indices
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problems.k_tree import KTree
+from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.settings import Settings
 from treelp.core.tree import Tree
 from treelp.engine.certifying import with_proof
-from treelp.models.connected import k_tree as models
 from treelp.models.connected.arborescence import Arborescence, edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
@@ -24,38 +24,37 @@ from treelp.search.rows import Rows
 from treelp.separation.directed_cuts import DirectedCuts, directed_cut_model
 
 
-def k_tree(problem: KTree, settings: Settings) -> Outcome:
-    graph = problem.graph.simple
-    base, heuristics = (
-        models.directed(problem),
-        Heuristics(graph, problem.weight, problem.k + 1, problem.required),
+def certified(problem: KTree | SteinerTree, settings: Settings) -> Outcome:
+    connection = Connection.of(problem)
+    graph = connection.graph
+    base = Arborescence.over(
+        problem.name,
+        graph,
+        length=graph.lengths,
+        weight=connection.cost,
+        required=problem.required,
+        size=connection.most,
     )
-    if too_large(problem):
-        return _certified(base, directed_cut_model(base), settings)
+    best = heuristic(connection, settings) if connection.is_joined else None
+    if best is None or best.tree is None or best.value is None:
+        return _searched(base, directed_cut_model(base), settings)
+    finder, lengths = TreeFinder(connection, settings.deadline), graph.lengths.floats()
+    likely = lengths <= lengths[best.tree.edges].max(initial=-np.inf)
+    cuts = directed_cut_model(base, connection.mask_of(best.tree.nodes).astype(float), likely, likely)
 
-    def valued(tree: Subtree) -> Incumbent:
-        return Incumbent(tree.weight(graph, problem.weight), tree)
+    def rounding(point: Floats) -> Incumbent | None:
+        tree = finder.guided(edge_values(base.model, graph, point), point[base.y])
+        return Incumbent(connection.value(tree), tree) if tree else None
 
-    tree = heuristics.search(heuristics.prim(PRIM_STARTS), SEARCH_ROUNDS, settings.deadline)
-    likely = heuristics.key <= heuristics.key[tree.edges].max(initial=heuristics.key.min(initial=0))
-    cuts = directed_cut_model(
-        base, np.isin(np.arange(graph.node_count), tree.nodes).astype(float), likely, likely
-    )
-    return _certified(
-        base,
-        cuts,
-        settings,
-        valued(tree),
-        lambda point: valued(heuristics.guided(edge_values(base.model, graph, point))),
-    )
+    return _searched(base, cuts, settings, Incumbent(best.value, best.tree), rounding)
 
 
-def _certified(
+def _searched(
     base: Arborescence,
     cuts: CutModel,
     settings: Settings,
     best: Incumbent | None = None,
-    heuristic: Callable[[Floats], Incumbent] | None = None,
+    rounding: Callable[[Floats], Incumbent | None] | None = None,
 ) -> Outcome:
     """`cuts` is the directed cut model of `base`. A solution is a tree's nodes and edges."""
     graph, separator = base.graph, cuts.separate
@@ -77,7 +76,7 @@ def _certified(
 
     prover = Prover(cuts, accept, settings.deadline)
     search = BranchAndCut(
-        prover.problem, settings, lambda point: tree_at(base.model, graph, point), best, heuristic
+        prover.problem, settings, lambda point: tree_at(base.model, graph, point), best, rounding
     )
     return with_proof(search, prover, settings, lambda tree: graph.subgraph_data(*tree), statement)
 

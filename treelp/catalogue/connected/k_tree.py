@@ -192,7 +192,7 @@ ENTRY = Entry(
         brute_force(exhaustive.solve, exhaustive.cases),
     ),
     formulations=(
-        replace(_DIRECTED, certify=certifying.k_tree),
+        replace(_DIRECTED, certify=certifying.certified),
         _by_cuts("subtour", "the paper's (3.1) to (3.3), separated by Theorem 3.2", models.subtour),
         _by_cuts("subtour-facets", "the same with (4.9) and (4.12)", partial(models.subtour, facets=True)),
         _by_cuts("cut", "the cut inequalities (4.11)", models.cut),

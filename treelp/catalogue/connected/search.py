@@ -1,6 +1,5 @@
 """Handing a connection to branch-and-cut: heuristic, reductions, dual ascent, and then directed cuts."""
 
-import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -25,7 +24,6 @@ from treelp.engine.entry import Option, Relaxation
 from treelp.models.connected.arborescence import Arborescence, edge_values, tree_at
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
-from treelp.search.exact_search import objective_grain
 from treelp.search.rows import Rows
 from treelp.separation.directed_cuts import directed_cut_model
 from treelp.separation.first_cuts import cuts_round, no_leaves
@@ -123,27 +121,8 @@ def searched(
     labelled: Callable[[Any], Data],
     first_bound: Callable[[], Fraction | None],
 ) -> Outcome:
-    """Branch-and-cut from a `first` solution that a reduced model need not hold.
-
-    The search takes every value for a multiple of its costs' common divisor, and prunes on that. So it is
-    told the next such multiple, below which lie just the model's solutions that are better.
-    """
-    grain = objective_grain(cuts.model)
-    told = first and first._replace(value=math.ceil(first.value / grain) * grain)
-
-    def rounded(point: Floats) -> Incumbent:
-        found = (rounding and rounding(point)) or told
-        assert found is not None
-        return found
-
-    def corrected(outcome: Outcome) -> Outcome:
-        if first is None or told is None or outcome.objective != told.value:
-            return outcome
-        bound = None if outcome.bound is None else min(outcome.bound, first.value)
-        return replace(outcome, objective=first.value, bound=bound)
-
-    search = BranchAndCut(cuts, settings, decode, told, rounded if rounding else None)
-    return corrected(searching.outcome_of(search, settings.keeping(corrected), labelled, first_bound))
+    search = BranchAndCut(cuts, settings, decode, first, rounding)
+    return searching.outcome_of(search, settings, labelled, first_bound)
 
 
 def _by_arc(connection: Connection, by_position: Mask) -> Mask:

@@ -1,10 +1,11 @@
 """The entry of steiner-tree."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from treelp.catalogue.connected import pictures, recipes, search, steiner_search
+from treelp.catalogue.connected import certifying, pictures, recipes, search, steiner_search
 from treelp.catalogue.connected.formulations import directed_formulations
 from treelp.catalogue.connected.k_tree import edge_table, refuse_gains
 from treelp.certificates.connected import steiner_tree as checker
@@ -53,6 +54,13 @@ def _hub() -> SteinerTree:
     )
 
 
+_DIRECTED, *_COMPACT = directed_formulations(
+    models.directed,
+    lambda problem, answer: arborescence.decode(problem.graph.simple, answer),
+    lambda problem: problem.graph,
+    _solve,
+)
+
 ENTRY = Entry(
     instance=SteinerTree,
     summary="shortest tree through the terminals",
@@ -93,13 +101,8 @@ ENTRY = Entry(
         ),
         brute_force(exhaustive.steiner_tree, exhaustive.steiner_cases),
     ),
-    formulations=directed_formulations(
-        models.directed,
-        lambda problem, answer: arborescence.decode(problem.graph.simple, answer),
-        lambda problem: problem.graph,
-        _solve,
-    ),
-    checker=Checker(checker.evaluate, refute=checker.refute),
+    formulations=(replace(_DIRECTED, certify=certifying.certified), *_COMPACT),
+    checker=Checker(checker.evaluate, refute=checker.refute, restate=checker.restate),
     theory=lambda *_: Theory(
         "The problem is NP-hard, so a gap is possible, though directed cuts seldom leave one."
     ),

@@ -6,7 +6,7 @@ import numpy as np
 
 from treelp.combinatorial.connected.connection import Connection, Reduced
 from treelp.combinatorial.connected.paths import regions
-from treelp.combinatorial.spanning import _find
+from treelp.combinatorial.spanning import find_leader
 from treelp.core.arrays import Indices, Mask, Values
 from treelp.core.kernels.running import kernel, run
 from treelp.core.numbers import Numbers
@@ -92,9 +92,9 @@ def _bridged(
     leader, bridged, done = np.arange(count), np.zeros(len(length), np.bool_), 0
     for edge in tried:
         while done < len(links) and spans[done] <= length[edge]:
-            leader[_find(leader, first[links[done]])] = _find(leader, second[links[done]])
+            leader[find_leader(leader, first[links[done]])] = find_leader(leader, second[links[done]])
             done += 1
-        bridged[edge] = _find(leader, first[edge]) == _find(leader, second[edge])
+        bridged[edge] = find_leader(leader, first[edge]) == find_leader(leader, second[edge])
     return bridged
 
 

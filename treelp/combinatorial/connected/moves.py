@@ -9,7 +9,7 @@ import heapq
 import numpy as np
 
 from treelp.combinatorial.connected.paths import FAR
-from treelp.combinatorial.spanning import _find
+from treelp.combinatorial.spanning import find_leader
 from treelp.core.arrays import Indices, Mask
 from treelp.core.kernels.running import inner_kernel, kernel
 from treelp.core.stopping import stopping
@@ -219,7 +219,7 @@ def insert(
             old = at == starts[node + 1] or (place < size and current[place] < edges[at])
             edge = current[place] if old else edges[at]
             if old or inside[neighbours[at]]:
-                first, second = _find(leader, ends[0, edge]), _find(leader, ends[1, edge])
+                first, second = find_leader(leader, ends[0, edge]), find_leader(leader, ends[1, edge])
                 change += length[edge] * (int(first != second) - int(old))
                 if first != second:
                     leader[first], trial[count] = second, edge
