@@ -159,7 +159,10 @@ def test_branch_and_cut_tells_its_branches():
     assert "branch" in table.column("then")
     assert table.column("best")[-1] == 21
     assert max(table.column("bound")) <= 21
-    assert {node[-3:] for node in table.column("node")} >= {"= 0", "= 1"}
+    assert "= 1" in {node[-3:] for node in table.column("node")}
+    model = tl.LinearModel("odd")  # both branches have to be refuted
+    model.add_row("half", [(model.add_variables("x", "ab", upper=1, integer=True), 2)], "==", 1)
+    assert {node[-3:] for node in steps(model, "branch-and-cut")[0].column("node")} >= {"= 0", "= 1"}
 
 
 def test_nothing_is_described_unless_asked_for(monkeypatch):

@@ -160,7 +160,9 @@ class Verification:
         try:
             # The user's own method cannot confirm its own answer.
             second = isinstance(self._problem, Defined) and entry_of(self._problem).formulations
-            return solve(self._problem, ILP if second else None, time_limit=time_limit, progress=progress)
+            return solve(
+                self._problem, method=ILP if second else None, time_limit=time_limit, progress=progress
+            )
         except (KeyboardInterrupt, StoppedError):
             raise StoppedError(self._unproven("the solve was stopped")) from None
         except (InputError, VerificationError) as error:

@@ -37,7 +37,7 @@ SHARE_OF_BEST, SHARE_OF_COST = Fraction(1, 10**9), Fraction(1, 10**4)
 # Cutting gives way to branching when this many rounds, at the root and below it, close this share of the gap.
 ROOT_WINDOW, WINDOW, STALL = 8, 3, 0.02
 ROUNDS_PER_HEURISTIC = 3
-# Trial solves begin once this many nodes show that the search is not a short one.
+# Trial solves and further dives begin once this many nodes show that the search is not a short one.
 FEW_NODES = 10
 # A child is taken at once, while its LP is warm, if its bound lies within this share of the gap.
 PLUNGE = Fraction(1, 3)
@@ -307,9 +307,16 @@ class BranchAndCut:
             node.trail.split = column, int(sides[0].limit)
             node.trail.children = [child.trail for child in children]
         self._leave(node, children)
-        if not self._guided and self._dived <= DIVING * self.rounds:
-            self._dived += dive(lp, self._settings.deadline, self._violated, self._gap, self._accept)
+        if not self._guided and (self.best is None or self.nodes > FEW_NODES):
+            self._dive(node)
         return children if sides[0].distance < 0.3 else children[::-1]
+
+    def _dive(self, node: Node) -> None:
+        if self._dived <= DIVING * self.rounds:
+            before = self.best
+            self._dived += dive(self.lp, self._settings.deadline, self._violated, self._gap, self._accept)
+            if self.best is not before:
+                self._tell(node, "keep the solution of a dive")
 
     def _trial(self, gap: float, column: int) -> list[float]:
         """What each branch gains without further cuts. More than the gap counts for no more."""

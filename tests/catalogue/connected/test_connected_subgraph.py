@@ -109,7 +109,7 @@ def family():
 
 @pytest.mark.parametrize("problem", family(), ids=lambda problem: problem.name)
 def test_a_stopped_search_returns_no_less_than_the_heuristic(problem, monkeypatch):
-    monkeypatch.setattr(BranchAndCut, "run", lambda _: None)
+    monkeypatch.setattr(BranchAndCut, "run", lambda *_: None)
     found, stopped = tl.solve(problem, "heuristic"), tl.solve(problem, "ilp")
     sign = -1 if problem.maximize else 1
     assert sign * found.bound <= sign * stopped.bound <= sign * stopped.objective <= sign * found.objective
