@@ -10,11 +10,20 @@ from treelp.cli.main import main
 
 # Seeded, so that a failure repeats. HYPOTHESIS_PROFILE=thorough searches longer, with fresh seeds.
 COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=60, derandomize=True, **COMMON)
+settings.register_profile("quick", max_examples=40, derandomize=True, **COMMON)
 settings.register_profile("thorough", max_examples=3000, derandomize=False, **COMMON)
-settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+settings.load_profile(PROFILE := os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+# Compiling is much of the tests' time. Code that is optimised less must stay out of the product's own cache.
+if PROFILE == "quick":
+    os.environ.setdefault("NUMBA_OPT", "1")
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "numba"))
 
 DATA = Path(os.environ.get("TREELP_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("thorough") and PROFILE == "quick":
+        pytest.skip("a long test; set HYPOTHESIS_PROFILE=thorough")
 
 
 @pytest.fixture

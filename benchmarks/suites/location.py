@@ -9,11 +9,12 @@ from treelp.engine.formulate import choose_formulation
 from treelp.engine.solve import run_ilp
 from treelp.models.distances import distance_table
 
+# The near-linear defaults have the suite `real_location`.
+METHODS = {"plant-location": "dynamic-program", "p-median": "dynamic-program"}
 # No source gives these, so they are chosen: the opening cost, the covering radius, and p.
 NETWORKS = {
     "walker": (50, 5, 5),
     "ieee123": (200, 1, 5),
-    "case533mt_hi": ("0.01", "0.5", 10),
     "new_hope": (50, 5, 10),
     "european_lv": (100, 30, 10),
     "case1197": ("0.05", 20, 10),
@@ -68,7 +69,7 @@ def on_networks():
     for name in ("plant-location", "p-median", "center-cover", "p-center"):
         for network in NETWORKS:
             problem = instance(name, network)
-            ours, result = warm_solve(problem)
+            ours, result = warm_solve(problem, METHODS.get(name))
             distance = (distance_table(problem.tree) / problem.tree.length.scale).astype(float)
             peer, library = (
                 (by_pyomo, "pyomo.environ") if name == "plant-location" else (by_spopt, "spopt.locate")
@@ -96,7 +97,7 @@ def solve_large(name, shape, size):
     elif name.startswith("p-center"):
         place = "anywhere" if " " in name else "nodes"
         problem = tl.PCenter(problem.tree, 100, sites=place, clients=place)
-    return warm_solve(problem, repeats=1)[0]
+    return warm_solve(problem, METHODS.get(name), repeats=1)[0]
 
 
 def at_scale():

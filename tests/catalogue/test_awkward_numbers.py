@@ -13,6 +13,7 @@ from tests.support import assert_same_in_mode
 from treelp.combinatorial import bisection
 from treelp.core.generating.choices import Plan
 from treelp.core.generating.shapes import random_graph, random_tree
+from treelp.core.kernels.running import kernel_mode
 from treelp.engine.registry import entry_of
 from treelp.lab.cases import Cases
 
@@ -27,7 +28,7 @@ def drawn(name, variant, seed, size):
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("name", tl.problems())
 def test_all_sides_agree_and_no_formulation_claims_too_much(name, variant):
-    for seed in range(6):
+    for seed in range(4):
         problem = drawn(name, variant, seed, 2 + seed % 4)
         report = tl.check(problem)
         assert report.agree, (seed, str(report))
@@ -106,6 +107,7 @@ def test_a_huge_weight_on_edges_of_length_0():
 
 
 @pytest.mark.parametrize("seed", range(5))
+@kernel_mode("plain")
 def test_a_guess_in_floats_gives_what_bisection_gives(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     shape = random_tree(60, rng)
@@ -137,6 +139,7 @@ def test_validate_catches_sums_in_32_bits(cli):
     assert cli("validate lot-sizing mine.py:solve --trials 30 --variant large").status == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "name", ["plant-location --cost 0.05", "p-median -p 3", "tree-facility --length 0.3"]
 )

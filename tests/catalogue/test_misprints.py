@@ -67,7 +67,12 @@ def size_of(instance):
     )
 
 
-@pytest.mark.parametrize(("problem", "code", "options"), WRONG, ids=title)
+def marked(case):
+    rare = title(case[1]) in ("centroids, dropped weight", "two_approximation, one phase")
+    return pytest.param(*case, marks=[pytest.mark.thorough] * rare)
+
+
+@pytest.mark.parametrize(("problem", "code", "options"), list(map(marked, WRONG)), ids=title)
 def test_a_misprint_is_caught_and_shrunk(problem, code, options):
     hangs = title(code) in ("set_cover.py:as_printed", "plant_location, loop")
     # Only so that the suite does not sit out the default ten seconds.

@@ -115,6 +115,7 @@ def test_the_papers_facets_are_complete(n, k, figures):
 
 
 @needs_ppl
+@pytest.mark.thorough
 def test_k6_with_k_3_has_facets_that_the_paper_lacks():
     hull = polytope.hull(complete(6, 3), formulation="subtour")
     assert (hull.facet_count, hull.facet_count - hull.new_count, hull.integral) == (5993, 98, False)

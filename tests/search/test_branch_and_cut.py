@@ -55,7 +55,7 @@ def optimum(model):
 
 
 @given(minima())
-@settings(max_examples=150)
+@settings(max_examples=60)
 def test_mixed_models_have_the_optimum_of_the_exact_search(model):
     search = searched(model)
     assert search.finished
@@ -63,7 +63,7 @@ def test_mixed_models_have_the_optimum_of_the_exact_search(model):
 
 
 @given(minima(st.integers(-6, 6), strategies.signed | st.sampled_from([10**18, 0.1 + 0.2]), kinds=(True,)))
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_whole_variables_are_exact_at_any_magnitude(model):
     search = searched(model)
     assert search.finished

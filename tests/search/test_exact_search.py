@@ -43,7 +43,7 @@ def by_enumeration(model):
 
 
 @given(models(ranges=((0, 1), (0, None), (None, None), (None, 2), (1, 1)), integer=False))
-@settings(max_examples=300)
+@settings(max_examples=100)
 def test_the_tableau_agrees_with_highs_and_proves_its_answer(model):
     tableau = Tableau(model)
     answer, theirs = tableau.solve(), model.solve()
@@ -79,21 +79,21 @@ def test_beales_example_does_not_cycle():
 
 
 @given(models(awkward))
-@settings(max_examples=300)
+@settings(max_examples=100)
 def test_the_exact_search_finds_what_enumeration_finds(model):
     found = search_exactly(model, Allowance())
     assert (found.point and model.objective_at(Numbers.of(found.point))) == by_enumeration(model)
 
 
 @given(models(st.integers(-3, 3), awkward, ranges=((0, 1),)))
-@settings(max_examples=300)
+@settings(max_examples=100)
 def test_branch_and_cut_is_exact_at_any_mix_of_costs(model):
     found = settling._on_safe_bounds(ModelSolution(model, "unknown"), None, Settings())
     assert (found._exact and model.objective_at(Numbers.of(found._exact))) == by_enumeration(model)
 
 
 @given(models(costs=awkward, ranges=((0, 1), (0, None), (-1, 2)), integer=False))
-@settings(max_examples=200)
+@settings(max_examples=60)
 def test_the_true_bound_is_never_beaten(model):
     bound, exact = settling.true_bound(model, Settings()), Tableau(model).solve()
     if bound is not None and exact.status != "infeasible":

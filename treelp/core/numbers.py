@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
 from typing import Any, cast
 
 import numpy as np
@@ -183,6 +184,10 @@ class Numbers(Sequence[Fraction]):
         return Fraction(int(self.exact_array(self.largest_sum).sum()), self.scale)
 
     def dot(self, other: "Numbers") -> Fraction:
+        if object in (self.scaled.dtype, other.scaled.dtype) or self.largest * other.largest >= INT64_SAFE:
+            used = np.flatnonzero((self.scaled != 0) & (other.scaled != 0))  # long products are dear
+            first, second = (each.scaled[used].tolist() for each in (self, other))
+            return Fraction(sum(map(mul, first, second)), self.scale * other.scale)
         return self.times(other).total()
 
     def exact_array(self, bound: int) -> Values:

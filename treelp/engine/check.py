@@ -136,7 +136,7 @@ class _Runs:
     def run_methods(self) -> None:
         for method in entry_of(self.problem).methods:
             obstacle = method.obstacle(self.problem)
-            if method.in_check is None:
+            if method.in_check is None or (obstacle and method.side == "solver"):  # the ILP is that side
                 continue
             if obstacle is None and method.in_check(self.problem):
                 run = partial(run_method, self.problem, method, unaided=method.side != "algorithm")

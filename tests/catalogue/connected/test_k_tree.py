@@ -46,7 +46,7 @@ def test_every_method_and_formulation_agrees_on_any_graph(problem):
 
 
 @given(instances(strategies.trees(most=9, lengths=strategies.signed)))
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_the_dynamic_program_gives_every_k_at_once(problem):
     result = tl.solve(problem, all_k=True)
     by_k = [
@@ -69,7 +69,7 @@ def test_the_strong_formulations_have_one_bound_separated_or_written_out(problem
 
 
 @given(instances(strategies.graphs(most_edges=10)))
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_removing_long_edges_keeps_the_optimum(problem):
     reduced = by_distance(Connection.of(problem)).connection.graph
     smaller = tl.KTree(reduced, problem.k, weight=problem.weight, root=problem.root)

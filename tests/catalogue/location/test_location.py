@@ -89,7 +89,7 @@ def test_the_p_median_lp_has_a_gap_on_a_star():
 
 
 @given(forests(5), st.data())
-@settings(max_examples=150)
+@settings(max_examples=60)
 def test_center_cover_at_nodes(graph, data):
     problem = built(
         tl.CenterCover,

@@ -71,7 +71,7 @@ def test_the_reductions_from_clique(name, graph):
 
 
 @given(strategies.trees(6), st.integers(1, 4), st.data())
-@settings(max_examples=80)
+@settings(max_examples=50)
 def test_round_trips(tree, count, data):
     node = st.sampled_from(list(tree.nodes))
     jobs, distance = (

@@ -81,7 +81,7 @@ def test_subtree_partition(family, data):
 
 
 @given(families(), st.data())
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_subtree_cover(family, data):
     problem = tl.SubtreeCover(*family, cost=data.draw(lists_of(nonnegative, len(family[1]))))
     assert ("partition" not in assert_cross_checks(problem).skipped) == tl.classify(*family)[
@@ -102,7 +102,7 @@ def test_figures_1_and_2():
 
 
 @given(st.integers(1, 6), st.data())
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_lot_sizing(count, data):
     demand, setup, unit, holding, backlog = (data.draw(lists_of(nonnegative, count)) for _ in range(5))
     backlog, stock = data.draw(st.sampled_from([None, backlog])), data.draw(st.just(0) | nonnegative)

@@ -257,7 +257,7 @@ def lazily(edges):
 def test_an_invalid_inequality_is_caught_with_a_small_counterexample(mine):
     Path("odd.py").write_text(TRIANGLES)
     assert mine(f"validate {MATCHING} --separate odd.py:valid --replay graph.json").status == 0
-    for code in ("--separate odd.py:invalid", "odd.py:lazily"):
-        found = mine(f"validate {MATCHING} {code} --size 4 --json").json["counterexample"]
+    for code in ("odd.py:lazily --size 4 -o small.json", "--separate odd.py:invalid --replay small.json"):
+        found = mine(f"validate {MATCHING} {code} --json").json["counterexample"]
         assert (found["kind"], len(found["instance"]["instance"])) == ("invalid cut", 3)
         assert "(odd.py, line 8) removes" in found["reason"]

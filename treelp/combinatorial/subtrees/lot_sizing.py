@@ -44,10 +44,17 @@ def _plan(problem: LotSizing, source: Indices, value: Fraction | None = None) ->
     return Outcome({"production": NumberMap(problem.periods, Numbers(made, demand.scale))}, value)
 
 
+def _sorted(values: Values, most: int) -> Values:
+    """Python's integers are slow to compare, so floats bring them nearly into order first."""
+    if values.dtype == object and most.bit_length() < 1000:
+        return np.sort(values[np.argsort(values.astype(float))], kind="stable")
+    return np.sort(values)
+
+
 def dynamic_program(problem: LotSizing) -> Outcome:
     arrays, most, scale = _scaled(problem)
     demand, _, unit, _, owed = arrays
-    queries = np.sort(unit + owed), np.cumsum(demand)
+    queries = _sorted(unit + owed, most), np.cumsum(demand)
     may_owe, watch = problem.backlog is not None, steps.lots(problem.periods, scale, problem.after_stock[1])
     cost, source = run_watched(
         _best_plan, *arrays, *queries, may_owe, watch=watch, work=100 * len(demand), bound=8 * most
