@@ -56,7 +56,11 @@ def _stops(folder: Path) -> Iterator[tuple[Any, ...]]:
         ("p-median", 30_000, "dynamic-program"),
         ("plant-location", 1500, "ilp"),
     ]
-    for name, size, method in [*cases, ("relinquishment", 2500, None), ("plant-location", 16, "brute-force")]:
+    for name, size, method in [
+        *cases,
+        ("relinquishment", 10_000, None),
+        ("plant-location", 16, "brute-force"),
+    ]:
         tl.save(tl.generate(name, size), path := folder / "instance.json")
         words = ["solve", name, path, *(["--method", method] if method else [])]
         limited = _seconds([*words, "--time-limit", 3], folder, statuses=(4,))

@@ -1,6 +1,7 @@
 """Handing the k-tree's heuristics and reductions to branch-and-cut."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from treelp.combinatorial.connected.k_tree import Subtree, spanning_forest, too_
 from treelp.combinatorial.connected.k_tree_bounds import lower_bound
 from treelp.combinatorial.connected.k_tree_heuristics import Heuristics
 from treelp.combinatorial.connected.k_tree_methods import LARGE, keep_tree, local_search
-from treelp.combinatorial.connected.reductions import WORK_FOR_AN_EDGE
+from treelp.combinatorial.connected.reductions import WORK_FOR_AN_EDGE, Best
 from treelp.core.arrays import Floats
 from treelp.core.graph import Graph
 from treelp.core.kernels.running import expect
@@ -31,18 +32,32 @@ from treelp.separation.k_tree import UndirectedCuts
 
 PRIM_STARTS = 50
 SEARCH_ROUNDS = 10
+FIRST_SECONDS = 30.0  # with the time that compiling may take
 
 
 def solve(formulation: str, problem: KTree, settings: Settings) -> Outcome:
     """The directed formulation gets the family's every aid, except in a check or where steps are kept."""
-    reductions, graph = search.chosen_reductions(settings), problem.graph.simple
+    graph = problem.graph.simple
     expect(WORK_FOR_AN_EDGE * graph.edge_count)
-    plain = settings.in_check or settings.explain or too_large(problem)
-    best = None if plain else local_search(problem, settings)
-    if best and formulation == "directed-cut" and graph.edge_count <= LARGE:
+    if settings.in_check or settings.explain or too_large(problem):
+        return _searched(formulation, problem, settings)
+    aided = formulation == "directed-cut" and graph.edge_count <= LARGE
+    if aided and not problem.weight.largest and "reductions" not in settings.options:
+        # Without node weights the LP is nearly tight, and a short search ends sooner than the aids would.
+        soon = settings.deadline.at_most(min(FIRST_SECONDS, settings.deadline.remaining / 4))
+        first = _searched(formulation, problem, replace(settings, deadline=soon))
+        if first.status == "optimal" or settings.deadline.passed:
+            return first
+    best = local_search(problem, settings)
+    if aided:
         return search.from_best(problem.name, best, settings)
-    if best and best.proven and graph.edge_count > LARGE:
+    if best.proven and graph.edge_count > LARGE:
         return best.outcome()
+    return _searched(formulation, problem, settings, best)
+
+
+def _searched(formulation: str, problem: KTree, settings: Settings, best: Best | None = None) -> Outcome:
+    reductions, graph = search.chosen_reductions(settings), problem.graph.simple
     if formulation == "directed-cut" and "distance" in reductions:
         graph = by_distance(Connection.of(problem)).connection.graph
     guide = _Guide(problem, graph, Settings(settings.deadline) if best else settings)
