@@ -79,7 +79,6 @@ def harder_graphs():
     }
     graphs["4-regular, 1,000"] = with_random_weights(nx.random_regular_graph(4, 1000, seed=1))
     graphs["grid 33, edges"] = with_random_weights(nx.grid_2d_graph(33, 33))
-    graphs["grid 33, nodes"] = with_random_weights(nx.grid_2d_graph(33, 33), on_nodes=True)
     for name, (graph, weight) in graphs.items():
         cells = []
         for tenths in range(1, 10):
