@@ -16,11 +16,10 @@ from treelp.engine.formulate import solve_relaxation
 from treelp.engine.own.formulations import lazy_model
 from treelp.engine.own.model import ModelProblem
 from treelp.engine.registry import entry_of
-from treelp.engine.scenes import Answer, Bars, Curves, Panel, Scene, Sheet
+from treelp.engine.scenes import MOST_BARS, Answer, Bars, Curves, Panel, Scene, Sheet
 from treelp.linear.blocks import member_name
 from treelp.linear.solution import is_fractional, readable
 
-MOST_BARS = 40
 # A relaxation that took longer is not solved again for its picture.
 MOST_LP_SECONDS = 5.0
 

@@ -11,6 +11,7 @@ from treelp.core.matrix import BinaryMatrix
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 
+MOST_BARS = 40
 Cell = tuple[int, int]
 # In a network: a node, or {"from", "to", "offset"}. In the plane: (x, y).
 Place = Any

@@ -25,7 +25,7 @@ from treelp.engine.entry import Relaxation
 from treelp.linear.container import Model
 from treelp.models.connected import k_tree as models
 from treelp.models.connected.arborescence import edge_values, tree_at
-from treelp.search.branch_and_cut import Incumbent
+from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
 from treelp.separation.directed_cuts import directed_cut_model
 from treelp.separation.k_tree import UndirectedCuts
@@ -65,12 +65,16 @@ def _searched(formulation: str, problem: KTree, settings: Settings, best: Best |
     first = guide.incumbent()
     if best and best.value is not None and (first is None or best.value < first.value):
         first = Incumbent(best.value, (problem.graph.simple, best.tree))
-    return search.searched(
+    branching = BranchAndCut(
         cuts,
         settings,
         lambda point: (graph, tree_at(cuts.model, graph, point)),
         first,
         guide.rounding(cuts.model),
+    )
+    return searching.outcome_of(
+        branching,
+        settings,
         lambda found: found[0].subgraph_data(*found[1]),
         lambda: best.bound if best else lower_bound(problem),
     )

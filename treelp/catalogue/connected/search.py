@@ -1,9 +1,7 @@
 """Handing a connection to branch-and-cut: heuristic, reductions, dual ascent, and then directed cuts."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +13,7 @@ from treelp.combinatorial.connected.tree_finder import TreeFinder
 from treelp.core.arrays import Floats, Mask
 from treelp.core.errors import unknown_choice
 from treelp.core.exact import number_text
-from treelp.core.outcome import Data, Outcome
+from treelp.core.outcome import Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Claim, Result
 from treelp.core.settings import Settings
@@ -101,28 +99,14 @@ def _branch_and_cut(
     # On a forest, rounding would be the dynamic program. With a most size, it may find nothing.
     on_forest = settings.in_check and connection.forest.extra_edge() is None
     may_round = connection.is_joined and not on_forest and (first is not None or connection.most is None)
-    return searched(
-        cuts,
-        settings,
-        lambda point: part.lift(Subtree(*tree_at(base.model, graph, point))),
-        first,
-        rounding if may_round else None,
-        lambda tree: best.connection.graph.subgraph_data(*tree),
-        lambda: best.bound,
+
+    def decode(point: Floats) -> Subtree:
+        return part.lift(Subtree(*tree_at(base.model, graph, point)))
+
+    search = BranchAndCut(cuts, settings, decode, first, rounding if may_round else None)
+    return searching.outcome_of(
+        search, settings, lambda tree: best.connection.graph.subgraph_data(*tree), lambda: best.bound
     )
-
-
-def searched(
-    cuts: CutModel,
-    settings: Settings,
-    decode: Callable[[Floats], Any],
-    first: Incumbent | None,
-    rounding: Callable[[Floats], Incumbent | None] | None,
-    labelled: Callable[[Any], Data],
-    first_bound: Callable[[], Fraction | None],
-) -> Outcome:
-    search = BranchAndCut(cuts, settings, decode, first, rounding)
-    return searching.outcome_of(search, settings, labelled, first_bound)
 
 
 def _by_arc(connection: Connection, by_position: Mask) -> Mask:

@@ -18,7 +18,7 @@ from treelp.engine.contradictions import SOLVER_RESOLUTION, TOO_CLOSE, TOO_FAR, 
 from treelp.engine.entry import Formulation, P, Relaxation, Table
 from treelp.engine.formulate import solve_integer, solve_relaxation
 from treelp.engine.own import model_methods
-from treelp.engine.scenes import Bars, Matrix, Scene
+from treelp.engine.scenes import MOST_BARS, Bars, Matrix, Scene
 from treelp.linear.blocks import member_name
 from treelp.linear.constraints import row_names, variable_names
 from treelp.linear.container import Model
@@ -27,8 +27,6 @@ from treelp.linear.imported import imported
 from treelp.linear.solution import ModelSolution
 from treelp.search.lazy import LazyModel
 from treelp.search.separating import Compiled
-
-MOST_BARS = 40
 
 
 def lazy_model(given: Any) -> LazyModel | None:
