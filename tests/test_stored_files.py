@@ -10,11 +10,13 @@ from pathlib import Path
 import pytest
 
 import treelp as tl
+from tests import vipr
 from tests.pickles import contents
 from tests.release import FIXTURES, public_names
 
 INSTANCES = sorted(FIXTURES.glob("format_*/*.instance.json"))
 FORMAT_1 = FIXTURES / "format_1"
+PROOFS = FIXTURES / "proofs_1c56043"
 
 
 def stored(instance, kind):
@@ -251,3 +253,30 @@ def test_the_stored_sweep_has_nothing_to_do_and_the_same_summary(tmp_path, monke
     assert kept(pairs_in("others")["summary of the stored sweep"][1]["to_json()"], summary.to_json())
     assert Path("trial.jsonl").read_bytes() == (folder / "trial.jsonl").read_bytes()
     assert len(Path("trial.csv").read_text().splitlines()) == 1 + summary.tasks
+
+
+def subject_of_proof(name):
+    model = PROOFS / f"{name}.lp"
+    return tl.LinearModel.read(model) if model.exists() else tl.read(name, PROOFS / f"{name}.instance.json")
+
+
+@pytest.mark.parametrize(
+    "path", sorted(PROOFS.glob("*.result.json")), ids=lambda path: path.name.split(".")[0]
+)
+def test_a_stored_proof_verifies(path):
+    result = json.loads(path.read_text())
+    verdict = tl.verify(subject_of_proof(path.name.split(".")[0]), result)
+    assert (verdict.status, verdict.proof) == (result["status"], "certificate")
+    assert len(verdict.assumptions) == len(result["certificate"].get("assumptions", ()))
+
+
+def test_pickled_proofs_verify_and_convert_to_vipr(tmp_path):
+    results = pickle.loads((PROOFS / "results.pickle").read_bytes())
+    assert len(results) == 6
+    for name, result in results.items():
+        subject = subject_of_proof(name)
+        assert tl.verify(subject, result).proof == "certificate", name
+        tl.save(replace(result, _instance=tl.solve(subject)._instance), tmp_path / "proof.vipr")
+        value = None if result.objective is None else result.objective - getattr(subject, "constant", 0)
+        claim = vipr.Proof((tmp_path / "proof.vipr").read_text()).claim
+        assert claim == ("infeas" if value is None else (value, value)), name
