@@ -13,7 +13,7 @@ from tests import strategies, vipr
 from tests.engine.own.test_separators import subtours_of, tour_model
 from tests.search.test_branch_and_cut import minima, optimum
 from tests.search.test_exact_search import awkward, by_enumeration, models
-from treelp.search import cut_lp
+from treelp.search import lp
 
 
 def stored(result):
@@ -83,7 +83,7 @@ def test_verify_calls_no_solver(cli, monkeypatch):
     )
     assert vipr.Proof(Path("p.vipr").read_text()).claim == (2, 2)
     monkeypatch.setattr("highspy.Highs", None)
-    monkeypatch.setattr(cut_lp, "CutLP", None)
+    monkeypatch.setattr(lp, "LpRelaxation", None)
     assert (
         cli("verify --example k7-gap --result r.json --require-optimal --json").json["proof"] == "certificate"
     )

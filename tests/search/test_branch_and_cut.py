@@ -17,8 +17,8 @@ from treelp.linear.simplex import Allowance
 from treelp.linear.solution import ModelSolution
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
-from treelp.search.cut_lp import CutLP
 from treelp.search.exact_search import search_exactly
+from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
 
 RANGES = [(0, 1), (0, 7), (-3, 4), (2, 2), ("1/2", "9/2"), (-5, 0)]
@@ -73,7 +73,7 @@ def test_whole_variables_are_exact_at_any_magnitude(model):
 
 @given(minima(st.floats(-9, 9).filter(lambda value: abs(value) > 1e-3), kinds=(False,)))
 def test_a_bound_in_floats_is_below_the_exact_optimum_and_close_to_it(model):
-    lp, exact = CutLP.of(model), solve_exactly(model)
+    lp, exact = LpRelaxation.of(model), solve_exactly(model)
     if lp.solve(Settings().deadline) == "optimal" and exact.status == "optimal":
         assert lp.bound().safe
         assert lp.bound().value <= exact.objective

@@ -13,10 +13,10 @@ from treelp.engine.entry import Formulation
 from treelp.engine.searching import outcome_of
 from treelp.linear.solution import ModelSolution
 from treelp.linear.variables import Variables
+from treelp.proof.log import Prover, point_data
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.lazy import LazyModel, LazySearch
-from treelp.search.nodes import Trail
-from treelp.search.proofs import Prover, point_data
+from treelp.search.node_queue import Trail
 from treelp.search.rows import Rows
 from treelp.search.separating import exact_sides
 

@@ -10,8 +10,8 @@ from treelp.core.exact import close, exact, number_text
 from treelp.core.outcome import Data, Proof, Status
 from treelp.core.problem import Problem
 from treelp.engine.confirm import examine, require_bound
-from treelp.engine.proof_checker import is_search_proof
 from treelp.engine.registry import entry_of
+from treelp.proof.checker import is_search_proof
 
 CONCLUSIVE_PROOFS = ("certificate", "exact-algorithm", "solver")
 

@@ -9,8 +9,8 @@ from treelp.core.exact import number_text
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Verdict
-from treelp.engine.proof_checker import is_search_proof, searched_bound
 from treelp.engine.registry import entry_of
+from treelp.proof.checker import is_search_proof, searched_bound
 
 
 def examine(

@@ -18,10 +18,10 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.engine.entry import Table
 from treelp.engine.illustrating import instance_of
-from treelp.engine.proof_checker import is_search_proof, point_in, stated_model
 from treelp.formats import maps
-from treelp.formats.polyhedra.vipr import vipr_text
 from treelp.formats.stored import instance_json
+from treelp.proof.checker import is_search_proof, point_in, stated_model
+from treelp.proof.vipr import vipr_text
 
 
 def save(item: Problem | Result | Report, path: str | PathLike[str]) -> None:

@@ -23,10 +23,10 @@ from treelp.core.trace import remarked
 from treelp.linear.solution import is_whole
 from treelp.search.branching import branches
 from treelp.search.cut_loop import CutModel, dear_columns, priced_columns, violated_rows
-from treelp.search.cut_lp import CutLP
 from treelp.search.diving import dive
 from treelp.search.exact_search import objective_grain, rounded_up
-from treelp.search.nodes import Node, Trail, View
+from treelp.search.lp import LpRelaxation
+from treelp.search.node_queue import Node, Trail, View
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Bound
 from treelp.search.steps import rounding_text, search_rounds
@@ -88,7 +88,7 @@ class BranchAndCut:
         self.nodes = self.rounds = self.cuts = self.nodes_with_cuts = 0
 
     @property
-    def lp(self) -> CutLP:
+    def lp(self) -> LpRelaxation:
         return self._view.lp
 
     @property

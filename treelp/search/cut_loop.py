@@ -12,7 +12,7 @@ from treelp.core.settings import Deadline
 from treelp.core.trace import remarked
 from treelp.linear.container import Model
 from treelp.linear.solution import ModelSolution
-from treelp.search.cut_lp import CutLP
+from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Bound
 from treelp.search.steps import cut_rounds
@@ -39,8 +39,8 @@ class CutModel:
     grain: Fraction | None = None
     remark: str | None = None  # what a reader of the steps must know of its variables and cuts
 
-    def first_lp(self) -> CutLP:
-        lp = CutLP.of(self.model, self.first_columns)
+    def first_lp(self) -> LpRelaxation:
+        lp = LpRelaxation.of(self.model, self.first_columns)
         if self.first_rows is not None:
             lp.add(self.first_rows)
         return lp
@@ -64,7 +64,7 @@ def solve_relaxation(problem: CutModel, deadline: Deadline) -> ModelSolution:
     return ModelSolution(model, status if status in ("infeasible", "unbounded") else "unknown")
 
 
-def _with_binding_rows(model: Model, lp: CutLP) -> Model:
+def _with_binding_rows(model: Model, lp: LpRelaxation) -> Model:
     """A model with the same LP optimum as the whole formulation, from which that can be proven."""
     rows = lp.rows.take(np.flatnonzero(lp.rows.matrix @ lp.point > lp.rows.limit - LEAST_VIOLATION))
     cells, complete = rows.matrix.tocoo(), model.relax()
@@ -72,14 +72,14 @@ def _with_binding_rows(model: Model, lp: CutLP) -> Model:
     return complete
 
 
-def priced_columns(lp: CutLP, bound: Bound) -> Indices:
+def priced_columns(lp: LpRelaxation, bound: Bound) -> Indices:
     """The columns outside the LP whose reduced costs are negative, the best first."""
     reduced = bound.reduced * float(bound.step / lp.costs.unit)
     columns = np.flatnonzero(~lp.active & (lp.upper > 0) & (reduced < -1e-7))
     return columns[np.argsort(reduced[columns])[:MOST_COLUMNS]]
 
 
-def dear_columns(lp: CutLP, bound: Bound) -> Mask:
+def dear_columns(lp: LpRelaxation, bound: Bound) -> Mask:
     """In a wide LP, the columns with the highest reduced costs. Pricing brings back those that are needed."""
     kept = COLUMNS_A_ROW * lp.rows.height
     if lp.active.sum() < max(WIDE, 3 * kept):
@@ -92,7 +92,7 @@ def _scatter(width: int) -> Floats:
     return np.random.default_rng(0).random(width)
 
 
-def violated_rows(lp: CutLP, problem: CutModel, alive: Mask) -> Rows:
+def violated_rows(lp: LpRelaxation, problem: CutModel, alive: Mask) -> Rows:
     """The cuts for this round, from the pool and the separator: deep and sparse ones first, none twice."""
     rows = Rows.stack([lp.violated_in_pool(LEAST_VIOLATION), problem.separate(lp.point, alive)])
     violation = rows.matrix @ lp.point - rows.limit

@@ -7,7 +7,7 @@ import numpy as np
 from treelp.core.arrays import Floats
 from treelp.core.settings import Deadline
 from treelp.linear.solution import INTEGRALITY_TOLERANCE
-from treelp.search.cut_lp import CutLP
+from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
 
 MOST_ROUNDS = 2000
@@ -16,7 +16,7 @@ ROUNDS_A_STEP = 2
 
 
 def dive(
-    lp: CutLP,
+    lp: LpRelaxation,
     deadline: Deadline,
     violated: Callable[[], Rows],
     gap: Callable[[], float],

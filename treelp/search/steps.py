@@ -14,7 +14,7 @@ from treelp.linear.constraints import limits_of
 from treelp.linear.container import Model
 from treelp.linear.solution import is_fractional, readable, support
 from treelp.search.branching import Branch
-from treelp.search.cut_lp import CutLP
+from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
 
 MOST_TERMS = 12
@@ -35,12 +35,14 @@ class _Rounds:
         block = self._blocks[np.searchsorted(self._ends, column, side="right")]
         return member_name(block.name, block.index[column - block.first])
 
-    def branch_text(self, lp: CutLP, branch: Branch) -> str:
+    def branch_text(self, lp: LpRelaxation, branch: Branch) -> str:
         fixed = lp.lower[branch.column] == lp.upper[branch.column]
         sign = "=" if fixed else ("<=", ">=")[branch.direction]
         return f"{self.name(branch.column)} {sign} {int(branch.limit)}"
 
-    def step(self, lp: CutLP, before: tuple[Any, ...], cuts: Rows, after: tuple[Any, ...] = ()) -> Step:
+    def step(
+        self, lp: LpRelaxation, before: tuple[Any, ...], cuts: Rows, after: tuple[Any, ...] = ()
+    ) -> Step:
         """The LP's value and point, and the deepest of the cuts that the point violates."""
         point = lp.point
         used = sorted(
@@ -93,7 +95,7 @@ def _value_text(value: float) -> str:
 
 
 @when_recording
-def cut_rounds(model: Model, lp: CutLP) -> Watch:
+def cut_rounds(model: Model, lp: LpRelaxation) -> Watch:
     """While variables still join the LP its value may fall, and only `bound` holds for the whole model."""
     rounds, bounds = _Rounds(model), []
 
@@ -110,7 +112,14 @@ def search_rounds(model: Model) -> Watch:
     rounds = _Rounds(model)
 
     def describe(
-        lp: CutLP, node: int, branch: Any, cuts: Rows | None, bound: Any, best: Any, then: str, solved: bool
+        lp: LpRelaxation,
+        node: int,
+        branch: Any,
+        cuts: Rows | None,
+        bound: Any,
+        best: Any,
+        then: str,
+        solved: bool,
     ) -> Step:
         where = f"{node}: {rounds.branch_text(lp, branch)}" if branch else "root"
         after = rounds.bound(bound), best.value if best else None, then

@@ -17,9 +17,9 @@ from treelp.core.settings import Settings
 from treelp.core.tree import Tree
 from treelp.engine.certifying import with_proof
 from treelp.models.connected.arborescence import Arborescence, edge_values, tree_at
+from treelp.proof.log import Prover, point_data
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
-from treelp.search.proofs import Prover, point_data
 from treelp.search.rows import Rows
 from treelp.separation.directed_cuts import DirectedCuts, directed_cut_model
 

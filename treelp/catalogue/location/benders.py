@@ -27,7 +27,7 @@ from treelp.linear.solution import is_whole, support
 from treelp.models.location import assignment, benders, roles
 from treelp.search.branch_and_cut import BranchAndCut, Incumbent
 from treelp.search.cut_loop import CutModel
-from treelp.search.cut_lp import CutLP
+from treelp.search.lp import LpRelaxation
 from treelp.search.steps import cut_rounds
 from treelp.separation.levels import Levels
 
@@ -45,9 +45,9 @@ ELASTICITY = 1.3
 class _Started(CutModel):
     """A model whose first LP has been solved already."""
 
-    lp: CutLP = field(kw_only=True)
+    lp: LpRelaxation = field(kw_only=True)
 
-    def first_lp(self) -> CutLP:
+    def first_lp(self) -> LpRelaxation:
         return self.lp
 
 
@@ -62,7 +62,7 @@ class _Root:
         self._servable = bool(np.isin(component[self._in_need], component[self._is_site]).all())
         prices = self._prices()
         self.model = benders.master(problem, self.levels.unit, prices)
-        self.lp = CutLP.of(self.model)
+        self.lp = LpRelaxation.of(self.model)
         self._traded = np.arange(self.lp.width - len(prices), self.lp.width)
         self.bound: Fraction | None = None
         unit = self.levels.unit
@@ -120,7 +120,7 @@ class _Root:
         following = min(max(price + steps, 0), 2 * STEPS)
         if following == price:
             return price if cut_count else self._trade_at(None)
-        self.lp = CutLP.of(self.model)
+        self.lp = LpRelaxation.of(self.model)
         self.lp.add(lp.rows.take(np.arange(self.lp.rows.height, lp.rows.height)))
         return self._trade_at(following)
 
@@ -198,7 +198,12 @@ def _search(problem: Instance, settings: Settings) -> Outcome:
     search.run(partial(_is_too_close, search))
     if search.finished or not search.best or not _is_too_close(search):
         return searching.outcome_of(search, settings, labelled, lambda: root.bound)
-    details = {"nodes": search.nodes, "rounds": search.rounds, "cuts": search.cuts, "exact_bounds": False}
+    details = {
+        "nodes": search.nodes,
+        "rounds": search.rounds,
+        "cuts": search.cuts,
+        "exact_bounds": False,
+    }
     return Outcome(labelled(search.best.solution), search.best.value, proof="solver", details=details)
 
 

@@ -1,1 +1,1 @@
-"""The files of cdd, lrs, PORTA and VIPR."""
+"""The files of cdd, lrs and PORTA."""

@@ -15,15 +15,15 @@ from treelp.core.polyhedra import Inequalities
 from treelp.core.settings import Deadline, Settings, deadline_in
 from treelp.engine.certifying import first_solution, prover_for
 from treelp.formats.polyhedra.files import INEQUALITY_WRITERS, write_polyhedron
-from treelp.formats.polyhedra.vipr import vipr_text
 from treelp.lab.polyhedra.answers import Hull, Vertices
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
 from treelp.lab.polyhedra.subject import inequalities_of, model_of, subject_of
 from treelp.linear.exact_vertex import solve_exactly
 from treelp.linear.model import LinearModel
 from treelp.linear.variables import Variables
+from treelp.proof.vipr import vipr_text
 from treelp.search.lazy import LazyModel, LazySearch
-from treelp.search.nodes import Trail
+from treelp.search.node_queue import Trail
 
 MODEL_SUFFIXES = (*INEQUALITY_WRITERS, ".vipr")
 MOST_NONZEROS = 1_000_000

@@ -10,10 +10,10 @@ import numpy as np
 
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
-from treelp.engine.proof_checker import Branch, Leaf, Leaves, leaves_of
 from treelp.linear.constraints import Constraint, bounds_of, integer_flags, rows_of
 from treelp.linear.container import Model
 from treelp.linear.names import portable_names
+from treelp.proof.checker import Branch, Leaf, Leaves, leaves_of
 
 _SENSES = {"<=": "L", ">=": "G", "==": "E"}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from treelp.core.arrays import Floats, Indices, Mask
 from treelp.search.branching import Branch, PseudoCosts
-from treelp.search.cut_lp import CutLP
+from treelp.search.lp import LpRelaxation
 from treelp.search.safe_bounds import Bound
 
 # A cost is outsized from this multiple of the usual one.
@@ -37,7 +37,7 @@ class Box(NamedTuple):
 class View:
     """An LP, with the bounds that hold for all its nodes and what branching there has taught."""
 
-    def __init__(self, lp: CutLP, branching: Sequence[Indices]) -> None:
+    def __init__(self, lp: LpRelaxation, branching: Sequence[Indices]) -> None:
         self.lp, self.lower, self.upper = lp, lp.lower.copy(), lp.upper.copy()
         self._root: tuple[Bound, Floats, Floats] | None = None
         # Until a huge cost is decided, no branching on the others moves the bound.

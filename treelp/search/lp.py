@@ -27,7 +27,7 @@ LARGEST_WHOLE = 2**40
 Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
 
 
-class CutLP:
+class LpRelaxation:
     """Rows are kept over all the model's variables; HiGHS holds only the `active` ones as columns.
 
     A variable outside the LP is 0, so only one that lies between 0 and a finite bound can be left out.
@@ -57,7 +57,7 @@ class CutLP:
         self.activate(np.flatnonzero((upper > 0) & active | self._needed))
 
     @classmethod
-    def of(cls, model: Model, active: Mask | None = None) -> "CutLP":
+    def of(cls, model: Model, active: Mask | None = None) -> "LpRelaxation":
         blocks = model.variables.values()
         lower, upper = (np.concatenate(side) for side in zip(*map(_limits, blocks)))
         integer = np.concatenate([np.full(len(block.index), block.integer) for block in blocks])
@@ -80,7 +80,7 @@ class CutLP:
         """Whether the costs had to be scaled down, so that their last digits are below HiGHS's tolerances."""
         return self.costs.unit * self.exact_costs.scale > 1
 
-    def magnified(self, bound: Bound, cutoff: Fraction, lower: Floats, upper: Floats) -> "CutLP":
+    def magnified(self, bound: Bound, cutoff: Fraction, lower: Floats, upper: Floats) -> "LpRelaxation":
         """An LP for the solutions within these bounds that cost at most `cutoff`, with far smaller costs.
 
         Rows that must be tight become equations, so their multiples can be taken out of the costs. What is
@@ -97,7 +97,7 @@ class CutLP:
         at = lower[fixed].astype(np.int64).astype(object)
         taken_out = sum(prices * self.rows.limit[priced].astype(object)) + sum(costs[fixed] * at)
         left = Numbers(np.where(lower < upper, costs, 0), scale)
-        lp = CutLP(
+        lp = LpRelaxation(
             left, self.costs.offset + Fraction(taken_out, scale), lower, upper, self.integer, self.active
         )
         lp.add(self.rows, equation=equation)

@@ -1,7 +1,7 @@
 """Turning a search into a proof: its tree, with multipliers at each leaf that show its bound.
 
 A leaf keeps the multipliers of its safe bound. Where the search had none, the exact search takes
-over below that leaf. `engine.proof_checker` states the format.
+over below that leaf. `proof.checker` states the format.
 """
 
 import math
@@ -24,7 +24,7 @@ from treelp.linear.simplex import ExactSolution
 from treelp.search.branch_and_cut import Incumbent
 from treelp.search.cut_loop import CutModel
 from treelp.search.exact_search import ExactSearch, Node, Path
-from treelp.search.nodes import Trail
+from treelp.search.node_queue import Trail
 from treelp.search.rows import Rows
 from treelp.search.separating import with_cuts
 
