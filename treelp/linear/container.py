@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from treelp.core.arrays import Indices, first_true, run_sums
+from treelp.core.arrays import Indices, first_true, run_sums, starts_of
 from treelp.core.errors import InputError, unknown_choice
 from treelp.core.exact import exact
 from treelp.core.numbers import Numbers, on_common_scale
@@ -115,22 +115,28 @@ class Model:
 
     def violation_at(self, point: Numbers) -> str | None:
         """The name of a bound or row that an exact point violates, or None."""
-        for block in self.variables.values():
-            own = point[block.first : block.first + len(block.index)]
-            value, lower, upper = on_common_scale(own, block.lower, block.upper)
-            below = (value.scaled < lower.scaled) & ~lower.infinite
-            if (at := first_true(below | ((value.scaled > upper.scaled) & ~upper.infinite))) is not None:
-                return f"the bounds of {member_name(block.name, block.index[at])}"
-        for rows in self.rows.values():
-            products = rows.coefficients.times(point.take(rows.columns))
-            sums = run_sums(products.exact_array(products.largest * len(products)), rows.starts)
-            left, right = (
-                side.scaled for side in on_common_scale(Numbers(sums, products.scale), rows.right_side)
-            )
-            wrong = {"<=": left > right, ">=": left < right, "==": left != right}[rows.sense]
-            if (at := first_true(wrong)) is not None:
-                return member_name(rows.name, rows.index[at])
-        return None
+        variables, rows = list(self.variables.values()), list(self.rows.values())
+        lower = Numbers.join([block.lower for block in variables])
+        upper = Numbers.join([block.upper for block in variables])
+        outside = (lower.exceeds(point) & ~lower.infinite) | point.exceeds(upper)
+        if (at := first_true(outside)) is not None:
+            return f"the bounds of {_name_at(variables, at)}"
+        if not rows:
+            return None
+        columns = np.concatenate([block.columns for block in rows])
+        starts = starts_of(np.concatenate([np.diff(block.starts) for block in rows]))
+        products = Numbers.join([block.coefficients for block in rows]).times(point.take(columns))
+        left = Numbers(
+            run_sums(products.exact_array(products.largest * len(products)), starts), products.scale
+        )
+        right = Numbers.join([block.right_side for block in rows])
+        senses = np.repeat([block.sense for block in rows], [len(block.index) for block in rows])
+        left, right = on_common_scale(left, right)
+        wrong = ((left.scaled > right.scaled) & (senses != ">=")) | (
+            (left.scaled < right.scaled) & (senses != "<=")
+        )
+        at = first_true(wrong)
+        return None if at is None else _name_at(rows, at)
 
     def normalised(self) -> tuple[Self, Fraction]:
         """The model as the back ends take it, and the factor by which that multiplies the costs."""
@@ -155,6 +161,11 @@ class Model:
 
 
 AnyModel = TypeVar("AnyModel", bound=Model)
+
+
+def _name_at(blocks: Sequence[VariableBlock] | Sequence[RowBlock], number: int) -> str:
+    block = next(each for each in blocks if number < span_of(each).stop)
+    return member_name(block.name, block.index[number - block.first])
 
 
 def _cost_shift(costs: Numbers) -> int:

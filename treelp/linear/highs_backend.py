@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from treelp.core.arrays import Floats, starts_of
+from treelp.core.arrays import Floats, Indices, Mask, starts_of
 from treelp.core.errors import InputError
 from treelp.core.settings import Progress, Settings
 from treelp.core.stopping import stopping
@@ -16,6 +16,8 @@ from treelp.linear.blocks import RowBlock, VariableBlock
 from treelp.linear.container import Model
 from treelp.linear.magnitudes import in_range
 from treelp.linear.solution import ModelSolution, ModelStatus
+
+Highs = Any  # highspy is imported late, and has no types
 
 _for_this_process: dict[str, Any] = {}
 
@@ -53,34 +55,64 @@ def keep_to_one_thread() -> None:
     _for_this_process["threads"] = 1
 
 
-def load(model: Model) -> Any:
-    """A highspy object that holds the model, handed over in one call."""
+def holding(
+    costs: Floats,
+    column_bounds: tuple[Floats, Floats],
+    row_bounds: tuple[Floats, Floats],
+    matrix: tuple[Indices, Indices, Floats],
+    integer: Mask | None = None,
+) -> Highs:
+    """A highspy object with this minimum. `matrix` is the rows' starts, columns and coefficients.
+
+    If HiGHS refuses the numbers, the object is left without columns.
+    """
+    import highspy
+
+    highs, (starts, columns, values) = quiet_highs(), matrix
+    status = highs.passModel(
+        len(costs),
+        len(starts) - 1,
+        len(values),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        costs,
+        *column_bounds,
+        *row_bounds,
+        starts.astype(np.int32),
+        columns.astype(np.int32),
+        values,
+        np.zeros(len(costs), np.int32) if integer is None else integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        highs.clearModel()
+    return highs
+
+
+def load(model: Model) -> Highs:
+    """A highspy object that holds the model."""
     import highspy
 
     model = in_range(model)[0]  # keeps the points and bases, but not the duals
     variables, rows = list(model.variables.values()), list(model.rows.values())
-    highs = quiet_highs()
-    status = highs.passModel(
-        model.variable_count,
-        model.row_count,
-        model.nonzero_count,
-        int(highspy.MatrixFormat.kRowwise),
-        int(highspy.ObjSense.kMaximize if model.maximize else highspy.ObjSense.kMinimize),
-        float(model.constant),
-        model.costs().floats(),
-        _joined([lower_bounds(block) for block in variables]),
-        _joined([block.upper.floats() for block in variables]),
-        _joined([_side(block, unless="<=") for block in rows]),
-        _joined([_side(block, unless=">=") for block in rows]),
-        starts_of(_joined([np.diff(block.starts) for block in rows])).astype(np.int32),
-        _joined([block.columns for block in rows]).astype(np.int32),
+    lower = _joined([lower_bounds(block) for block in variables])
+    upper = _joined([block.upper.floats() for block in variables])
+    least = _joined([_side(block, unless="<=") for block in rows])
+    most = _joined([_side(block, unless=">=") for block in rows])
+    matrix = (
+        starts_of(_joined([np.diff(block.starts) for block in rows])),
+        _joined([block.columns for block in rows]),
         _joined([block.coefficients.floats() for block in rows]),
-        _joined([np.full(len(block.index), block.integer) for block in variables]).astype(np.int32),
     )
-    if status == highspy.HighsStatus.kError:
+    integer = _joined([np.full(len(block.index), block.integer) for block in variables])
+    highs = holding(model.costs().floats(), (lower, upper), (least, most), matrix, integer)
+    if highs.getNumCol() < model.variable_count:
         raise InputError(
             "HiGHS refuses the model, as it does a coefficient of 1e15 or more; rescale the data"
         )
+    if model.maximize:
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    highs.changeObjectiveOffset(float(model.constant))
     return highs
 
 

@@ -107,6 +107,26 @@ def solve_in_range(
     return answer if answer.row_duals is None else replace(answer, row_duals=answer.row_duals * factors)
 
 
+def row_factors(starts: Indices, values: Floats) -> Floats:
+    """For each row, a power of two that brings it into HiGHS's range, or as near as can be.
+
+    This is for an LP whose answer is only a proposal, so a term that HiGHS still drops does no harm.
+    """
+    least, most = row_extremes(starts, values)
+    middle = np.maximum(np.sqrt(least) * np.sqrt(most), most / 1e9)
+    return np.where((least < 1e-6) | (most > 1e7), np.exp2(-np.rint(np.log2(middle))), 1.0)
+
+
+def row_extremes(starts: Indices, values: Floats) -> tuple[Floats, Floats]:
+    """The least and the largest size of each row's coefficients; both are 1 for a row that has none."""
+    least, most = np.ones((2, len(starts) - 1))
+    filled, sizes = np.flatnonzero(np.diff(starts)), np.maximum(np.abs(values), 1e-300)
+    if len(filled):
+        least[filled] = np.minimum.reduceat(sizes, starts[filled])
+        most[filled] = np.maximum.reduceat(sizes, starts[filled])
+    return least, most
+
+
 def upsets_presolve(model: Model) -> bool:
     """HiGHS's presolve can crash on a MIP if substituting continuous variables multiplies large factors."""
     if not model.has_integers:
