@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from treelp.core.errors import InputError
-from treelp.core.exact import number_text
+from treelp.core.exact import is_long_number, number_text, stored_number
 from treelp.core.numbers import Numbers
 
 FORMAT_VERSION = 1
@@ -22,6 +22,12 @@ class FrozenMap(Mapping[Any, Any]):
 
     def __getitem__(self, key: Any) -> Any:
         return self._items[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return self._items.get(key, default)
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._items)
@@ -40,10 +46,19 @@ def freeze(value: Any) -> Any:
     return tuple(map(freeze, value)) if isinstance(value, list) else value
 
 
+def with_long_numbers(value: Any) -> Any:
+    """A result's solution, with those numbers read that are too long for the readers of data."""
+    if isinstance(value, dict):
+        return {key: with_long_numbers(item) for key, item in value.items()}
+    return stored_number(value) if is_long_number(value) else value
+
+
 def json_ready(value: Any) -> Any:
     """Exact numbers become text, as do labels that JSON cannot hold. Tuples become lists."""
     if value is None or isinstance(value, str | int):
         return value
+    if type(value) is tuple and set(map(type, value)) <= {int}:  # a proof has millions of these
+        return list(value)
     if isinstance(value, float):
         return value if math.isfinite(value) else str(value)
     if isinstance(value, Fraction):

@@ -14,6 +14,7 @@ from treelp.core.limits import LARGEST_EXPONENT, MOST_DIGITS
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
+_WRITTEN = re.compile(r"-?[0-9]++(?:\.[0-9]++|/[1-9][0-9]*+)?+")
 _INFINITIES = ("inf", "+inf", "infinity", "+infinity", "∞")
 
 
@@ -87,6 +88,22 @@ def exact(value: Any, what: str = "a value") -> Fraction:
     return Fraction(numerator, denominator)
 
 
+def is_long_number(value: object) -> bool:
+    """Whether it is text as `number_text` writes it, with more digits than data may have."""
+    return isinstance(value, str) and len(value) > MOST_DIGITS and _WRITTEN.fullmatch(value) is not None
+
+
+def stored_number(value: Any) -> Fraction:
+    """A number of a result. A large LP's vertex has thousands of digits, though its data are short."""
+    if not is_long_number(value):
+        return value if type(value) is Fraction else exact(value, "a number of the result")
+    from flint import fmpz  # which, unlike `int`, reads any number of digits, and quickly
+
+    above, _, below = value.partition("/")
+    digits, _, decimals = above.partition(".")
+    return Fraction(int(fmpz(digits + decimals)), int(fmpz(below or 1)) * 10 ** len(decimals))
+
+
 def whole(value: Any, what: str, least: int = 0) -> int:
     """An integer of at least `least`. `what` names it in the error."""
     number = exact(value, what)
@@ -109,14 +126,25 @@ def number_text(value: Fraction | int | float) -> str:
         return _digits(number.numerator)
     places = denominator.bit_length()
     if pow(10, places, denominator):
-        return f"{_digits(number.numerator)}/{_digits(denominator)}"
+        return ratio_text(number)
     digits = _digits(abs(number.numerator) * 10**places // denominator).rjust(places + 1, "0")
     return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
 
 
+def ratio_text(number: Fraction) -> str:
+    """As `str` gives it, but of any length."""
+    if number.denominator == 1:
+        return _digits(number.numerator)
+    return f"{_digits(number.numerator)}/{_digits(number.denominator)}"
+
+
 def _digits(integer: int) -> str:
     """`str` refuses an integer of more than 4,300 digits, which products of long numbers reach."""
-    return str(integer) if integer.bit_length() < 2000 else str(Decimal(integer))
+    if integer.bit_length() < 2000:
+        return str(integer)
+    from flint import fmpz
+
+    return str(fmpz(integer))
 
 
 class Rounded(Fraction):

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from dataclasses import replace
 from functools import partial
@@ -82,6 +82,17 @@ def best_in_time(work: Callable[[Settings], T], settings: Settings, nothing: T) 
         return kept[0]()
 
 
+@contextmanager
+def in_background(work: Callable[[], None]) -> Iterator[Future[None]]:
+    """Run `work` beside the block. If it has not ended by the end of the block, it is abandoned."""
+    job = _Job(None)
+    job.start(work)
+    try:
+        yield job.answer
+    finally:
+        job.abandon()
+
+
 def stopping() -> bool:
     """Whether the present work has been abandoned. A kernel's long loop asks this, and breaks."""
     return (job := _job.get()) is not None and job.abandoned
@@ -126,24 +137,28 @@ class _Job:
         self.deadline, self.abandoned = deadline, False
         self._requests: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._served = threading.Event()
-        self._answer: Future[Any] = Future()
+        self.answer: Future[Any] = Future()
         self._give_up_at = float("inf")
         if deadline:
             grace = max(TIME_GRACE, GRACE_SHARE * deadline.seconds)
             self._give_up_at = time.perf_counter() + deadline.remaining + grace
 
-    def run(self, work: Callable[[], T]) -> T:
+    def start(self, work: Callable[[], Any]) -> threading.Thread:
         thread = threading.Thread(target=copy_context().run, args=(self._work, work))
+        thread.start()
+        return thread
+
+    def run(self, work: Callable[[], T]) -> T:
         try:
-            thread.start()
-            while not self._answer.done() and time.perf_counter() < self._give_up_at:
+            thread = self.start(work)
+            while not self.answer.done() and time.perf_counter() < self._give_up_at:
                 self._wait()
         finally:
-            self._abandon()
+            self.abandon()
         if self.abandoned:
             raise AbandonedError
         thread.join()
-        return self._answer.result()
+        return self.answer.result()
 
     def ask(self, request: Callable[[], None]) -> None:
         self._served.clear()
@@ -167,17 +182,17 @@ class _Job:
     def _work(self, work: Callable[[], Any]) -> None:
         _job.set(self)
         try:
-            self._answer.set_result(work())
+            self.answer.set_result(work())
         except BaseException as error:
-            self._answer.set_exception(error)
+            self.answer.set_exception(error)
         with _lock:
             _abandoned.discard(self)
             abandoned_flag.value = len(_abandoned)
         self._requests.put(lambda: None)  # wakes the caller
 
-    def _abandon(self) -> None:
+    def abandon(self) -> None:
         with _lock:
-            if not self._answer.done():
+            if not self.answer.done():
                 self.abandoned = True
                 _abandoned.add(self)
                 abandoned_flag.value = len(_abandoned)

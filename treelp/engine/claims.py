@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, get_args
 
-from treelp.core.data import FORMAT_VERSION
+from treelp.core.data import FORMAT_VERSION, with_long_numbers
 from treelp.core.errors import InputError, VerificationError, unknown_choice
 from treelp.core.exact import close, exact, number_text
 from treelp.core.outcome import Data, Proof, Status
 from treelp.core.problem import Problem
 from treelp.engine.confirm import examine, require_bound
 from treelp.engine.registry import entry_of
-from treelp.proof.checker import is_search_proof
+from treelp.engine.search_proofs import is_search_proof
 
 CONCLUSIVE_PROOFS = ("certificate", "exact-algorithm", "solver")
 
@@ -40,7 +40,8 @@ class Claims(NamedTuple):
         if ratio is not None and ratio <= 0:
             raise InputError(f"the ratio is {number_text(ratio)}; give a positive one, such as 2 or 1/2")
         status, proof = _word(fields, "status", get_args(Status)), _word(fields, "proof", get_args(Proof))
-        return cls(fields.get("solution"), objective, fields.get("certificate"), status, bound, ratio, proof)
+        solution = with_long_numbers(fields.get("solution"))
+        return cls(solution, objective, fields.get("certificate"), status, bound, ratio, proof)
 
     def calls_optimal(self, value: Fraction) -> bool:
         """Whether any field says that `value` is the optimum."""
@@ -52,7 +53,7 @@ def _number(fields: Mapping[str, Any], name: str) -> Fraction | None:
     value = fields.get(name)
     if isinstance(value, bool):
         raise InputError(f"the {name} is {value}, which is not a number; give a number, or leave it out")
-    return None if value is None else exact(value, f"the {name}")
+    return None if value is None else exact(with_long_numbers(value), f"the {name}")
 
 
 def _word(fields: Mapping[str, Any], name: str, choices: tuple[str, ...]) -> Any:

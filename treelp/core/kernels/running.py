@@ -22,7 +22,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -38,6 +38,8 @@ WIDTHS = (128, 192, 256, 512)
 LOAD_WORK, COMPILE_WORK, KERNEL_WORK = 1_000_000, 8_000_000, 100_000
 # Calls below this size are not counted, so any number of small instances leaves Numba unloaded.
 SMALL_WORK = 2_000
+# The calls of a repeated kernel are counted in batches of this size.
+REPEATED_WORK = 20_000
 # With less time left than this, a kernel is compiled only if it alone would take longer without.
 HURRIED_SECONDS = 30
 
@@ -81,6 +83,31 @@ def run(function: Callable[..., Returned], *arguments: Any, work: int, bound: in
         returned = function(*arguments)
     checkpoint()
     return returned
+
+
+class Repeated(Generic[Returned]):
+    """A kernel that one job calls very often, always with the same types. No values may be Python integers.
+
+    The work of many small calls adds up. Once the kernel is compiled, a call costs a microsecond or two.
+    """
+
+    def __init__(self, function: Callable[..., Returned]) -> None:
+        self._function, self._work = function, 0
+        self._compiled: Callable[..., Returned] | None = None
+
+    def __call__(self, *arguments: Any, work: int) -> Returned:
+        if self._compiled is not None:
+            return self._compiled(*arguments)
+        function, name = self._function, f"{self._function.__name__}_repeated"
+        self._work += work
+        if not _planner.is_at_hand(function, name):
+            counted = self._work if self._work >= REPEATED_WORK else 0
+            self._work -= counted
+            if not _planner.compiles(function, name, counted):
+                return function(*arguments)
+        self._compiled = stoppable(partial(_entry_point, function, name, arguments))
+        _planner.loaded.add((function, name))
+        return self._compiled(*arguments)
 
 
 def expect(work: int) -> None:
@@ -129,6 +156,12 @@ class _Planner:
             return False
         return self._pays(function, name, work)
 
+    def is_at_hand(self, function: Callable[..., Any], name: str) -> bool:
+        """Whether the machine code costs next to nothing, since Numba is loaded and its cache has it."""
+        if current_mode() != "auto" or not self.loaded or work_is_left_running():
+            return current_mode() == "auto" and (function, name) in self.loaded
+        return (function, name) in self.loaded or _is_cached(function, name)
+
     def _pays(self, function: Callable[..., Any], name: str, work: int) -> bool:
         self._done += work
         self._done_by[function, name] += work
@@ -176,15 +209,21 @@ def _width(bound: int | None) -> int | None:
 
 
 def _run_compiled(function: Callable[..., Any], name: str, arguments: tuple[Any, ...], bits: int) -> Any:
-    from treelp.core.kernels import compiler, limbs
+    from treelp.core.kernels import limbs
 
-    while _unregistered:
-        compiler.register(*_unregistered.pop())
     if bits > 64:
         arguments = limbs.packed_arguments(function, arguments, bits)
     arguments = tuple(map(_writable, arguments))
-    returned = compiler.entry_point(function, name, arguments)(*arguments)
+    returned = _entry_point(function, name, arguments)(*arguments)
     return limbs.unpacked(returned) if bits > 64 else returned
+
+
+def _entry_point(function: Callable[..., Any], name: str, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    from treelp.core.kernels import compiler
+
+    while _unregistered:
+        compiler.register(*_unregistered.pop())
+    return compiler.entry_point(function, name, arguments)
 
 
 def _writable(argument: Any) -> Any:

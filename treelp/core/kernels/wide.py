@@ -27,6 +27,8 @@ from numba.extending import (
 )
 
 LIMB = ir.IntType(64)
+# Working out an array's type takes longer than many a kernel.
+_array_types: dict[tuple[np.dtype[Any], int, int], Any] = {}
 
 
 class Wide(types.DType):
@@ -57,7 +59,12 @@ def type_of(argument: Any) -> Any:
         return Wide(8 * len(argument))
     if isinstance(argument, np.ndarray) and argument.dtype.kind == "S":
         return types.Array(Wide(8 * argument.itemsize), argument.ndim, "C")
-    return numba.typeof(argument)
+    if type(argument) is not np.ndarray:
+        return numba.typeof(argument)
+    key = argument.dtype, argument.ndim, argument.flags.num
+    if key not in _array_types:
+        _array_types[key] = numba.typeof(argument)
+    return _array_types[key]
 
 
 @register_model(Wide)

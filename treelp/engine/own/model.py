@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from treelp.core.data import with_long_numbers
 from treelp.core.errors import InputError, counted
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
@@ -81,7 +82,7 @@ class ModelProblem(Problem):
 def _values_in(given: Any) -> Any:
     """A result, or its JSON object, stands for its solution."""
     if isinstance(given, Mapping) and "format_version" in given:
-        return given.get("solution") or {}
+        return with_long_numbers(given.get("solution") or {})
     return getattr(given, "solution", given)
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from treelp.core.arrays import first_true
+from treelp.core.data import with_long_numbers
 from treelp.core.errors import InputError, VerificationError
 from treelp.core.exact import number_text
 from treelp.core.numbers import Numbers
@@ -52,9 +53,9 @@ def require_endless(lazy: LazyModel, certificate: Data) -> None:
         raise VerificationError('a certificate of an unbounded model needs "point" and "ray"')
     if lazy.separators:
         raise VerificationError("a ray proves nothing where separators may add rows")
-    evaluate(lazy, certificate["point"])
+    evaluate(lazy, with_long_numbers(certificate["point"]))
     with as_violation():
-        ray, model = lazy.variables.point(certificate["ray"]), lazy.model
+        ray, model = lazy.variables.point(with_long_numbers(certificate["ray"])), lazy.model
     cone = model.with_variables(
         replace(block, lower=_zeros_like(block.lower), upper=_zeros_like(block.upper))
         for block in model.variables.values()
