@@ -48,7 +48,7 @@ class Proof:
         self.rows = [self.row() for _ in range(height)]
         self.expect("RTP")
         self.claim = "infeas" if next(self.words) == "infeas" else (self.limit(), self.limit())
-        values = [self.solution() for _ in range(self.count("SOL"))]
+        self.values = values = [self.solution() for _ in range(self.count("SOL"))]
         for _ in range(self.count("DER")):
             self.rows.append(self.derived(self.row()))
         goal = Row(1, 1, {})
@@ -92,6 +92,10 @@ class Proof:
         rule = next(self.words)
         if rule == "asm":
             assumptions = {len(self.rows)}
+        elif rule == "sol":  # no solution that matters is worse than one that is known
+            cutoffs = (Row(-self.sign, value, self.objective) for value in self.values)
+            require(any(cutoff.dominates(row) for cutoff in cutoffs), "no solution is that good")
+            assumptions = set()
         elif rule == "uns":
             assumptions = self.unsplit(row, *(self.count() for _ in range(4)))
         else:

@@ -2,18 +2,24 @@
 
 import copy
 import json
+import re
+from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
+from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import treelp as tl
+from benchmarks.nasty_models import nasty
 from tests import strategies, vipr
 from tests.engine.own.test_separators import subtours_of, tour_model
 from tests.search.test_branch_and_cut import minima, optimum
 from tests.search.test_exact_search import awkward, by_enumeration, models
-from treelp.search import lp
+from treelp.search import branch_and_cut, highs_solutions, lp
 
 
 def stored(result):
@@ -44,6 +50,94 @@ def test_mixed_models_are_proven(tmp_path, model):
     require_proven(model, result, tmp_path / "p.vipr")
 
 
+@pytest.mark.parametrize("with_highs", [True, False])
+@given(seed=st.integers(0, 10**6))
+@settings(max_examples=100)
+def test_nasty_models_are_proven(tmp_path, monkeypatch, with_highs, seed):
+    if not with_highs:
+        monkeypatch.setattr(highs_solutions, "WIDEST_ROW", 0)
+    draft = nasty(seed)
+    result = tl.solve(model := draft.model(), certify=True)
+    assert (result.objective if result.status == "optimal" else result.status) == draft.optimum()
+    assert result.proof == "certificate"
+    if result.status != "unbounded":
+        require_proven(model, result, tmp_path / "p.vipr", model.constant)
+
+
+def market_split(count, seed=1):
+    """Hard for any search: no cut helps, and the bound stays at 0 for long."""
+    random, model = Random(seed), tl.LinearModel("split")
+    x = model.add_variables("x", range(count), upper=1, integer=True)
+    over, under = (model.add_variables(name, range(count // 8), cost=1) for name in ("over", "under"))
+    for row in range(count // 8):
+        sizes = [random.randint(0, 99) for _ in x]
+        model.add_row(f"half{row}", [(x, sizes), (over[row], -1), (under[row], 1)], "==", sum(sizes) // 2)
+    return model
+
+
+def test_a_proof_ends_at_its_limit_of_memory_with_the_bound_that_it_has(cli, monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "LARGEST_PROOF", 5000)
+    market_split(40).write("split.lp")
+    run = cli("solve split.lp --certify -o r.json --json")
+    assert (run.status, run.json["status"], run.json["proof"]) == (4, "feasible", "none")
+    assert "limit of memory" in run.json["notes"][0]
+    verdict = cli("verify split.lp --result r.json --json").json
+    assert (verdict["status"], verdict["bound"]) == ("feasible", run.json["bound"])
+    assert cli("solve split.lp -o r.vipr").status != 0
+    assert not Path("r.vipr").exists()
+
+
+def test_a_stopped_proof_shows_progress_and_keeps_its_solution():
+    seen = []
+    result = tl.solve(market_split(48), certify=True, time_limit=1, progress=seen.append)
+    assert (result.status, result.stopped) == ("feasible", True)
+    assert seen[-1].nodes > 0
+    assert seen[-1].bound <= result.bound < result.objective
+
+
+def test_numbers_of_any_length_are_saved_and_read(cli):
+    model, count = tl.LinearModel("chain"), 60
+    x = model.add_variables("x", range(count), cost=1)
+    steps = [(range(count), x, 10**99 + 7), (range(1, count), x[:-1], -3)]
+    model.add_rows("step", range(count), steps, ">=", [1] + [0] * (count - 1))
+    model.write("chain.mps")
+    assert len(cli("solve chain.mps --certify -o r.json --json").json["objective"]) > 10_000
+    assert cli("verify chain.mps --result r.json --json").json["optimal"]
+    assert cli("solve chain.mps -o r.vipr").status == 0
+
+
+def test_an_equation_can_make_the_objective_whole(tmp_path):
+    model = tl.LinearModel("total")
+    total, x = (
+        model.add_variables("total", cost=1, lower=None),
+        model.add_variables("x", range(5), upper=1, integer=True),
+    )
+    model.add_row("sum", [(total, 2), (x, -10)], "==", 1)
+    model.add_rows("edge", range(5), [(range(5), x, 1), (range(5), np.roll(x, 1), 1)], ">=", 1)
+    result = tl.solve(model, certify=True)
+    assert (result.objective, result.certificate["cutoff"]) == (15.5, 10.5)
+    require_proven(model, result, tmp_path / "p.vipr")
+
+
+@pytest.mark.parametrize(
+    "length", [lambda own: 10**15 + own, lambda own: 10**18 if own > 8 else own + 0.1 + 0.2]
+)
+def test_costs_beyond_an_lps_resolution_are_proven(tmp_path, length):
+    random = Random(3)
+    problem = tl.KTree([(*pair, length(random.randint(1, 9))) for pair in combinations(range(7), 2)], k=4)
+    result = tl.solve(problem, "ilp", certify=True)
+    assert result.objective == tl.solve(problem, "brute-force").objective
+    require_proven(problem, result, tmp_path / "p.vipr")
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("flugpl", 1201500), ("egout", "568.1007"), ("p0033", 3089)])
+def test_public_models_are_proven(data, tmp_path, name, optimum):
+    model = tl.LinearModel.read(data / "miplib3" / f"{name}.mps.gz")
+    result = tl.solve(model, certify=True)
+    assert result.objective == Fraction(optimum)
+    require_proven(model, result, tmp_path / "p.vipr")
+
+
 @given(
     tl.strategies.instances("k-tree", variants=["all"], size=7)
     | tl.strategies.instances("k-tree", variants=["floats"], size=6)
@@ -70,9 +164,9 @@ def test_the_users_cuts_are_assumptions(tmp_path):
     result = tl.solve(m, separate=subtours_of(m), certify=True)
     assert result.objective == length
     require_proven(m, result, tmp_path / "p.vipr")
-    assert "assuming the validity of 2 cuts of subtours" in str(tl.verify(m, result)).replace(
-        "1 cut ", "2 cuts "
-    )
+    count = len(result.certificate["assumptions"])
+    assert count > 0
+    assert re.search(f"assuming the validity of {count} cuts? of subtours", str(tl.verify(m, result)))
 
 
 def test_verify_calls_no_solver(cli, monkeypatch):

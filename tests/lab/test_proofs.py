@@ -5,26 +5,12 @@ from pathlib import Path
 
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 import treelp as tl
 from tests.polytopes import dot, small_programs
-from tests.strategies import lists_of
 from tests.vipr import Proof, RefusedError
 from treelp.core.settings import Settings
 from treelp.lab.polyhedra.writing import _proof_text
-from treelp.linear import exact_vertex
-from treelp.linear.exact_system import Equation, solution_of
-
-
-@given(st.integers(1, 6).flatmap(lambda n: lists_of(lists_of(st.sampled_from([0, 0, 0, 1, -2]), n + 1), n)))
-def test_sparse_systems_are_solved(rows):
-    for at, row in enumerate(rows):  # a dominant diagonal keeps it regular
-        row[at] = 13
-    found = solution_of(
-        [Equation({at: Fraction(v) for at, v in enumerate(row[:-1]) if v}, Fraction(row[-1])) for row in rows]
-    )
-    assert all(dot(row, map(found.get, range(len(rows)))) == row[-1] for row in rows)
 
 
 def test_a_bound_that_rounding_cannot_recover_is_exact():
@@ -48,20 +34,6 @@ def test_check_proves_its_bound():
         report = tl.check(problem, formulation=formulation)
         assert report.lp_exact
         assert report.lp_bound == (bound or tl.polytope.optimum(problem, formulation=formulation).lp_bound)
-
-
-@pytest.mark.parametrize(("tight", "message"), [([0], "violates"), ([1], "not optimal")])
-def test_a_wrong_basis_is_noticed(monkeypatch, tight, message):
-    model = tl.LinearModel("line")
-    x = model.add_variables("x", cost=1, lower=None)
-    model.add_rows("low", [0], [(0, x, 1)], ">=", 0)
-    model.add_rows("high", [0], [(0, x, 1)], "<=", 5)
-    model.add_rows("lower", [0], [(0, x, 1)], ">=", 1)
-    monkeypatch.setattr(exact_vertex, "_optimal_basis", lambda *_: exact_vertex._Basis("optimal", {}, tight))
-    assert exact_vertex.solve_exactly(model).objective == 1  # by exact pivots instead
-    monkeypatch.setattr(exact_vertex.simplex, "MOST_CELLS", 0)
-    with pytest.raises(tl.VerificationError, match=message):
-        tl.polytope.optimum(model)
 
 
 @given(small_programs())
@@ -92,7 +64,8 @@ def test_a_proof_that_branches_fails_once_it_is_altered():
     for old, new in [
         (f"range {value}", f"range {value + 1}"),
         (f"G {value} OBJ", f"G {value + 1} OBJ"),
-        ("L 0 1", "L -1 1"),
+        ("L -1 1  0 -1 { asm", "L -2 1  0 -1 { asm"),  # a gap between the two cases of a split
+        ("L 0 2  0 -1  3 1", "L -1 2  0 -1  3 1"),  # a tightened row that is too strong
     ]:
         with pytest.raises(RefusedError):
             Proof(

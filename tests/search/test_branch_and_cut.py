@@ -12,11 +12,12 @@ from tests import strategies
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Settings
 from treelp.linear.constraints import integer_flags
-from treelp.linear.exact_vertex import exact_point, solve_exactly
+from treelp.linear.exact_vertex import completion, solve_exactly
 from treelp.linear.simplex import Allowance
-from treelp.linear.solution import ModelSolution
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.linear.standard_form import StandardForm
+from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel
+from treelp.search.cutoff import Incumbent
 from treelp.search.exact_search import search_exactly
 from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
@@ -37,13 +38,24 @@ def minima(draw, values=strategies.signed, costs=strategies.signed, kinds=(True,
     return model
 
 
-def searched(model):
+def searched(model, general=False):
+    form = StandardForm.of(model)
+
     def decode(point):
-        exact = Numbers.of(exact_point(ModelSolution(model, "feasible", point=point)))
-        return None if model.violation_at(exact) else Incumbent(model.objective_at(exact), exact)
+        exact = completion(form, Numbers(np.rint(point[form.integer])), Settings())
+        return (
+            None
+            if exact is None or model.violation_at(exact)
+            else Incumbent(model.objective_at(exact), exact)
+        )
 
     nothing = Rows.of([], [], model.variable_count)
-    problem = CutModel(model, lambda *_: nothing, [np.flatnonzero(integer_flags(model))])
+    problem = CutModel(
+        model,
+        None if general else lambda *_: nothing,
+        [np.flatnonzero(integer_flags(model))],
+        general=general,
+    )
     search = BranchAndCut(problem, Settings(), decode)
     search.run()
     return search
@@ -54,10 +66,10 @@ def optimum(model):
     return None if point is None else model.objective_at(Numbers.of(point))
 
 
-@given(minima())
+@given(minima(), st.booleans())
 @settings(max_examples=60)
-def test_mixed_models_have_the_optimum_of_the_exact_search(model):
-    search = searched(model)
+def test_mixed_models_have_the_optimum_of_the_exact_search(model, general):
+    search = searched(model, general)
     assert search.finished
     assert search.bound == optimum(model) == (search.best and search.best.value)
 
@@ -76,8 +88,10 @@ def test_a_bound_in_floats_is_below_the_exact_optimum_and_close_to_it(model):
     lp, exact = LpRelaxation.of(model), solve_exactly(model)
     if lp.solve(Settings().deadline) == "optimal" and exact.status == "optimal":
         assert lp.bound().safe
-        assert lp.bound().value <= exact.objective
-        assert float(lp.bound().value) == pytest.approx(float(exact.objective), abs=1e-6)
+        assert lp.objective.true_value(lp.bound().value) <= exact.objective
+        assert float(lp.objective.true_value(lp.bound().value)) == pytest.approx(
+            float(exact.objective), abs=1e-6
+        )
 
 
 def test_a_variable_without_bounds_makes_the_bounds_inexact():
@@ -93,5 +107,5 @@ def test_an_unbounded_relaxation_is_reported():
     model = tl.LinearModel("open")
     model.add_variables("x", cost=-1, integer=True)
     search = searched(model)
-    assert search.unbounded
+    assert search.solver.failure == "unbounded"
     assert not search.finished

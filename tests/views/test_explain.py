@@ -162,8 +162,10 @@ def test_branch_and_cut_tells_its_branches():
     assert max(table.column("bound")) <= 21
     assert "= 1" in {node[-3:] for node in table.column("node")}
     model = tl.LinearModel("odd")  # both branches have to be refuted
-    model.add_row("half", [(model.add_variables("x", "ab", upper=1, integer=True), 2)], "==", 1)
-    assert {node[-3:] for node in steps(model, "branch-and-cut")[0].column("node")} >= {"= 0", "= 1"}
+    model.add_row("half", [(model.add_variables("x", "abc", upper=1, integer=True), 2)], "==", 3)
+    (table,) = tl.solve(model, separate=lambda _: [], explain=True).steps
+    assert {node[-3:] for node in table.column("node")} >= {"= 0", "= 1"}
+    assert table.column("then")[-1] == "close the node by propagation"
 
 
 def test_nothing_is_described_unless_asked_for(monkeypatch):

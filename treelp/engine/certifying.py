@@ -1,24 +1,34 @@
 """A search that keeps its proof, for any model."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from treelp.core.errors import InputError, StoppedError, counted
+import numpy as np
+
+from treelp.core.errors import StoppedError, counted
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.settings import Settings
 from treelp.engine.entry import Formulation
 from treelp.engine.searching import outcome_of
+from treelp.linear.exact.basis import ExactLp
+from treelp.linear.exact.solving import solve_lp
 from treelp.linear.solution import ModelSolution
 from treelp.linear.variables import Variables
-from treelp.proof.log import Prover, point_data
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.proof.log import Log, Sum
+from treelp.search.branch_and_cut import BranchAndCut
+from treelp.search.cutoff import Incumbent
+from treelp.search.exact_rows import exact_sides
+from treelp.search.highs_solutions import highs_solutions
 from treelp.search.lazy import LazyModel, LazySearch
-from treelp.search.node_queue import Trail
 from treelp.search.rows import Rows
-from treelp.search.separating import exact_sides
+
+# Says what a proof is of, given the separators' cuts that it uses and its solution.
+Statement = Callable[[Rows, Incumbent | None], Data]
 
 
 def certified(problem: Problem, formulation: Formulation[Any], settings: Settings) -> Outcome:
@@ -29,84 +39,106 @@ def certified(problem: Problem, formulation: Formulation[Any], settings: Setting
         lazy = formulation.lazy(problem)
     else:
         lazy = LazyModel(Variables(formulation.build(problem)))
-    parts = LazySearch(lazy)
 
     def decode(point: Numbers) -> Data:
         return formulation.decode(problem, ModelSolution.of_exact(lazy.model, "optimal", list(point), None))
+
+    return proven_model(lazy, formulation.name, decode, settings)
+
+
+def proven_model(
+    lazy: LazyModel, name: str, decode: Callable[[Numbers], Data], settings: Settings
+) -> Outcome:
+    """The status "unbounded" is said of the relaxation. `name` is the formulation's."""
+    parts = LazySearch(lazy)
 
     def in_own_terms(outcome: Outcome) -> Outcome:
         return replace(outcome, objective=None, bound=parts.true_value(outcome.bound))
 
     def statement(cuts: Rows, best: Incumbent | None) -> Data:
         point = {"point": point_data(best.solution)} if best else {}
-        return {"formulation": formulation.name, "assumptions": _assumptions(cuts), **point}
+        return {"formulation": name, "assumptions": _assumptions(cuts), **point}
 
-    prover = prover_for(parts, settings)
-    if not lazy.model.variable_count:
-        return in_own_terms(_proven(prover, Trail(), None, decode, statement, trusted=False))
+    if not lazy.model.variable_count or not (lazy.separators or lazy.model.has_integers):
+        return _proven_lp(parts, decode, statement, settings)
     watched = settings.keeping(in_own_terms)
-    search = parts.branch_and_cut(watched, prover.problem, first_solution(parts, settings))
-    outcome = in_own_terms(with_proof(search, prover, watched, decode, statement))
+    # HiGHS does not see the separators' rows, so its solutions would be of no use.
+    with nullcontext(None) if lazy.separators else highs_solutions(parts.form, settings) as news:
+        search = parts.branch_and_cut(watched, news)
+        outcome = outcome_of(search, watched, decode)
+    if search.solver.failure == "unbounded":
+        return Outcome(status="unbounded", proof="solver")
+    outcome = in_own_terms(with_proof(search, outcome, watched, statement))
     if outcome.certificate and (assumed := outcome.certificate["assumptions"]):
         note = f"the proof assumes the validity of {counted(len(assumed), 'cut')} of the separators"
         return replace(outcome, notes=(*outcome.notes, note))
-    return Outcome(status="unbounded", proof="solver") if search.unbounded else outcome
+    return outcome
 
 
-def prover_for(parts: LazySearch, settings: Settings) -> Prover:
-    return Prover(
-        parts.cut_model(),
-        lambda point: Incumbent(parts.minimum.objective_at(point), point),
-        settings.deadline,
+def _proven_lp(
+    parts: LazySearch, decode: Callable[[Numbers], Data], statement: Statement, settings: Settings
+) -> Outcome:
+    """The proof is a single leaf: the exact dual, or Farkas's multipliers."""
+    form = parts.form
+    try:
+        answer = solve_lp(ExactLp(form.costs, form.lower, form.upper, form.rows), settings)
+    except StoppedError:
+        return Outcome.stopped_at()
+    if answer.status == "unbounded":
+        return Outcome(status="unbounded", proof="solver")
+    is_empty, log = answer.status == "infeasible", Log(form.height)
+    log.tree.close(Sum.of(np.arange(form.height), answer.multipliers), empty=is_empty)
+    best = None if is_empty else Incumbent(form.costs.dot(answer.point), answer.point)
+    certificate = {**statement(Rows.of([], [], form.width), best), **log.certificate(None)[0]}
+    details = {"nodes": 1, "rounds": 1, "cuts": 0, "exact_bounds": True}
+    return _claim(None if best is None else decode(best.solution), certificate, details)
+
+
+def with_proof(search: BranchAndCut, outcome: Outcome, settings: Settings, statement: Statement) -> Outcome:
+    """The outcome of a search that has ended, with its certificate. An unfinished one proves its bound."""
+    is_complete = search.finished and search.exact
+    if not is_complete:
+        outcome = replace(outcome, stopped=True, notes=(*outcome.notes, *_why_unfinished(search)))
+        if outcome.bound is None:
+            return outcome
+    settings.keep(lambda: _without_proof(outcome))
+    fields, assumed = search.root.log.certificate(search.root.cutoff.value)
+    certificate = {**statement(search.root.exact_rows.cuts_numbered(assumed), search.best), **fields}
+    if not is_complete:
+        return replace(outcome, certificate=certificate)
+    return _claim(outcome.solution, certificate, outcome.details)
+
+
+def _why_unfinished(search: BranchAndCut) -> tuple[str, ...]:
+    if search.too_large:
+        return ("the proof has reached its limit of memory; choose a formulation with a smaller gap",)
+    return ()
+
+
+def _without_proof(outcome: Outcome) -> Outcome:
+    notes = (*outcome.notes, "there was no time to finish the proof")
+    if outcome.status == "infeasible":
+        return replace(Outcome.stopped_at(), notes=notes[-1:])
+    return replace(
+        outcome,
+        status="unknown" if outcome.solution is None else "feasible",
+        proof="none",
+        stopped=True,
+        notes=notes,
     )
 
 
-def first_solution(parts: LazySearch, settings: Settings) -> Incumbent | None:
-    """Without separators HiGHS finds the optimum, so the search has only to prove it."""
-    start = parts.start()
-    if parts.lazy.separators:
-        return start
-    try:
-        point = parts.minimum.solve_with(Settings(settings.deadline)).point
-    except InputError:
-        return start
-    return (None if point is None else parts.accepted(point)) or start
+def _claim(solution: Data | None, certificate: Data, details: Data) -> Outcome:
+    """The checker alone makes a solution optimal."""
+    if solution is None:
+        outcome = Outcome.infeasible("the search finds no solution", certificate)
+        return replace(outcome, proof="solver", details={"exact_bounds": True})
+    return Outcome(solution, certificate=certificate, status="feasible", proof="none", details=details)
 
 
-def with_proof(
-    search: BranchAndCut,
-    prover: Prover,
-    settings: Settings,
-    labelled: Callable[[Any], Data],
-    statement: Callable[[Rows, Incumbent | None], Data],
-) -> Outcome:
-    """Run a search on the prover's problem. `statement` says what the proof is of, given the cuts it uses."""
-    outcome = outcome_of(search, settings, labelled)
-    if not (search.finished or search.lp_failed):
-        return outcome
-    trusted = search.exact and search.finished
-    try:
-        proven = _proven(prover, search.trail, search.best, labelled, statement, trusted=trusted)
-    except StoppedError:
-        return replace(outcome, notes=(*outcome.notes, "there was no time to finish the proof"))
-    return replace(proven, details={**outcome.details, "exact_bounds": True})
-
-
-def _proven(
-    prover: Prover,
-    trail: Trail,
-    best: Incumbent | None,
-    labelled: Callable[[Any], Data],
-    statement: Callable[[Rows, Incumbent | None], Data],
-    *,
-    trusted: bool,
-) -> Outcome:
-    tree, cuts = prover.tree(trail, best, trusted=trusted)
-    certificate = {**statement(cuts, prover.best), "tree": tree}
-    if prover.best is None:
-        return replace(Outcome.infeasible("the search finds no solution", certificate), proof="solver")
-    # The checker alone makes this optimal.
-    return Outcome(labelled(prover.best.solution), certificate=certificate, status="feasible", proof="none")
+def point_data(point: Numbers) -> tuple[tuple[int, Fraction], ...]:
+    """The columns that are not 0, with their values."""
+    return tuple((column, point[column]) for column in np.flatnonzero(point.scaled).tolist())
 
 
 def _assumptions(cuts: Rows) -> list[Data]:

@@ -10,7 +10,7 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Verdict
 from treelp.engine.registry import entry_of
-from treelp.proof.checker import is_search_proof, searched_bound
+from treelp.engine.search_proofs import is_search_proof, searched_bound
 
 
 def examine(

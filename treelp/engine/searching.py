@@ -35,9 +35,9 @@ def _outcome_so_far(
     # In this order, since an abandoned search may still find a better solution.
     finished, bound, best = search.finished, search.bound, search.best
     details = {
-        "nodes": search.nodes,
-        "rounds": search.rounds,
-        "cuts": search.cuts,
+        "nodes": search.solver.nodes,
+        "rounds": search.solver.rounds,
+        "cuts": search.solver.cuts,
         "exact_bounds": search.exact,
     }
     if finished and bound is None:
@@ -49,8 +49,11 @@ def _outcome_so_far(
         bound = _shortened(bound)
     if best and bound == value:
         return Outcome(solution, value, proof="solver", details=details)
-    notes: tuple[str, ...] = ("HiGHS failed on an LP; try rescaling the data",) if search.lp_failed else ()
-    notes += ("the best solutions are too close to tell apart; round the data",) * finished
+    notes: tuple[str, ...] = ()
+    if search.solver.failure == "failed":
+        notes = ("HiGHS failed on an LP; try rescaling the data",)
+    elif finished:
+        notes = ("the best solutions are too close to tell apart; round the data",)
     stopped = Outcome.stopped_at(solution, bound)
     return replace(stopped, objective=value, stopped=not finished, notes=notes, details=details)
 

@@ -313,6 +313,8 @@ def run_ilp(
     except InvalidCutError:
         raise
     except VerificationError as error:
+        if settings.certify:
+            raise VerificationError(f"the checker refuses the search's proof: {error}") from None
         if not settings.presolve:
             raise VerificationError(
                 f"HiGHS's solution fails the exact check: {error}; rescale the data"

@@ -23,8 +23,8 @@ from treelp.engine.confirm import certified_endless
 from treelp.engine.own.definition import Defined
 from treelp.engine.own.model import as_problem
 from treelp.engine.registry import entry_of
+from treelp.engine.search_proofs import assumptions_in, is_search_proof
 from treelp.engine.solve import ILP, solve
-from treelp.proof.checker import assumptions_in, is_search_proof
 
 
 def verify(

@@ -18,10 +18,9 @@ from treelp.core.problem import Problem
 from treelp.core.results import Report, Result
 from treelp.engine.entry import Table
 from treelp.engine.illustrating import instance_of
+from treelp.engine.search_proofs import checked_vipr, is_search_proof, stated_model
 from treelp.formats import maps
 from treelp.formats.stored import instance_json
-from treelp.proof.checker import is_search_proof, point_in, stated_model
-from treelp.proof.vipr import vipr_text
 
 
 def save(item: Problem | Result | Report, path: str | PathLike[str]) -> None:
@@ -48,13 +47,12 @@ def _save_map(item: Any, path: Path) -> None:
 
 
 def _proof_in(item: Any) -> str:
-    if not isinstance(item, Result) or item.certificate is None or not is_search_proof(item.certificate):
+    is_proven = isinstance(item, Result) and item.proof == "certificate"
+    if not is_proven or not is_search_proof(item.certificate):
         raise InputError(
             "there is no proof of a search to write; solve by the method ilp with --certify, to the end"
         )
-    model = stated_model(instance_of(item), item.certificate)
-    point = point_in(model, item.certificate) if "point" in item.certificate else None
-    return vipr_text(model, point, item.certificate["tree"])
+    return checked_vipr(stated_model(instance_of(item), item.certificate), item.certificate)
 
 
 def save_json(stored: dict[str, Any], path: Path) -> None:

@@ -1,198 +1,292 @@
-"""Checking the proof of a search in exact arithmetic, with no solver and no code of the search.
+"""Checking the proof of a search in whole numbers, with no solver and no code of the search.
 
-`tree` lists the nodes in preorder. {"variable": j, "at_most": b} splits on integer column j: first comes the
-subtree with x[j] <= b, then that with x[j] >= b + 1. A leaf gives `multipliers`, over `scale`, for some
-`rows`. Take a maximum as the minimum of its negative, and a row with >= as its negative. Adding the multiples
-of the rows to the objective then gives a bound over the leaf's box. With `empty`, adding them to 0 gives a
-contradiction.
+A maximum is taken as the minimum of its negative, and a row with >= as its negative. There is one rule: add
+multiples of rows, and compare the sum with the box of the variables' bounds.
+
+A tree lists its nodes in preorder, and bounds a linear form from below.
+
+- A split has `at_most`, and a `variable` or else `variables` and `coefficients`, all whole. The case
+  `<= at_most` comes first, and then the case `>= at_most + 1`. A split of the second kind is one more row.
+- A step has `rows`, `multipliers` and `narrows`. The sum tightens those variables' bounds for what follows.
+- A leaf has `rows`, `multipliers` and `scale`. The form plus the sum, over the box, is its bound. With
+  `empty`, the sum alone is a contradiction.
+
+The certificate's `tree` bounds the objective. It may use the model's rows, then the row that the objective is
+at most `cutoff`, and then the `lemmas`. Each of those is a step, or a new row with a `tree` that proves it.
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
-import numpy as np
-
-from treelp.core.arrays import starts_of
-from treelp.core.errors import InputError, VerificationError, counted
-from treelp.core.numbers import Numbers
+from treelp.core.errors import VerificationError
+from treelp.core.exact import stored_number
 from treelp.core.outcome import Data
-from treelp.core.problem import Problem
-from treelp.engine.registry import entry_of
+from treelp.core.stopping import checkpoint
 from treelp.linear.container import Model
 
-Branch = tuple[int, int, int]  # the column; 0 for at most and 1 for at least; the limit
+LOWER, UPPER = 0, 1
+# A step rounds the bound of a continuous variable outwards, to a grid that is at least this fine.
+GRID = 2**30
 
 
-def is_search_proof(certificate: Any) -> bool:
-    return isinstance(certificate, Mapping) and {"formulation", "tree"} <= certificate.keys()
+class Row(NamedTuple):
+    """The sum of the terms is at most `limit`, or equals it. All numbers are over `scale`."""
+
+    terms: Sequence[tuple[int, int]]  # a column and its coefficient
+    limit: int = 0
+    scale: int = 1
+    equation: bool = False
+
+    def negated(self, limit: int = 0) -> "Row":
+        return Row([(column, -value) for column, value in self.terms], limit, self.scale)
 
 
-def assumptions_in(certificate: Data) -> tuple[str, ...]:
-    """How many cuts of each separator the proof takes on trust."""
-    with suppress(TypeError, LookupError):  # the check of the proof reports the damage
-        counts = Counter(str(cut["separator"]) for cut in certificate.get("assumptions", ()))
-        return tuple(f"{counted(count, 'cut')} of {name}" for name, count in counts.items())
-    return ("cuts of no named separator",)
-
-
-def searched_bound(problem: Problem, certificate: Data) -> Fraction | None:
-    """The bound that the proof shows; None if it shows that there is no solution."""
-    try:
-        model = stated_model(problem, certificate)
-        if "point" in certificate and (violated := model.violation_at(point_in(model, certificate))):
-            raise VerificationError(f"the proof's own solution violates {violated}")
-        return Leaves(model).bound(certificate["tree"])
-    except (InputError, TypeError, ValueError, LookupError, AttributeError, OverflowError) as error:
-        raise VerificationError(f"the proof is damaged ({error})") from None
-
-
-def stated_model(problem: Problem, certificate: Data) -> Model:
-    """The model that the proof speaks of, with its cuts or assumptions as the last rows."""
-    entry = entry_of(problem)
-    if "cuts" in certificate and entry.checker.restate and not certificate.get("assumptions"):
-        entry.checker.restate(problem, certificate, model := Model(problem.name))
-        return model
-    formulation = {each.name: each for each in entry.formulations}[certificate["formulation"]]
-    assumptions = certificate.get("assumptions", ())
-    if formulation.origin and formulation.lazy:
-        model = formulation.lazy(problem).model
-    elif assumptions or formulation.obstacle(problem) or formulation.nonzeros(problem) == math.inf:
-        raise VerificationError(
-            f"a proof for {problem.name} must use a whole formulation, and assume nothing"
-        )
-    else:
-        model = formulation.build(problem)
-    model = model.with_variables(model.variables.values())
-    terms = [(row, _whole(cut["variables"]), cut["coefficients"]) for row, cut in enumerate(assumptions)]
-    model.add_rows("assumed cut", range(len(terms)), terms, "<=", [cut["at_most"] for cut in assumptions])
-    return model
-
-
-def point_in(model: Model, certificate: Data) -> Numbers:
-    columns, values = zip(*certificate["point"]) if certificate["point"] else ((), ())
-    return Numbers.of(values).placed(_whole(columns), model.variable_count)
-
-
-def _whole(values: Sequence[Any], least: float = 0) -> list[int]:
-    if not all(type(value) is int and value >= least for value in values):
-        raise ValueError("a whole number is expected")
-    return list(values)
-
-
-def leaves_of(tree: Sequence[Data]) -> Iterator[tuple[Data, list[Branch]]]:
-    """Each leaf with the branches that lead to it. Together they cover every case."""
-    path: list[Branch] = []
-    for at, node in enumerate(tree):
-        if "variable" in node:
-            path.append((*_whole([node["variable"]]), 0, *_whole([node["at_most"]], -math.inf)))  # type: ignore[arg-type]
-            continue
-        yield node, path
-        while path and path[-1][1]:
-            path.pop()
-        if not path:
-            if at + 1 < len(tree):
-                raise VerificationError("the proof's tree goes on after its last leaf")
-            return
-        path[-1] = path[-1][0], 1, path[-1][2] + 1
-    raise VerificationError("the proof's tree leaves a case out")
-
-
-class Leaf(NamedTuple):
-    """What the multipliers of one leaf show."""
-
-    multipliers: dict[int, Fraction]
-    reduced: Numbers  # the costs, or 0 if the leaf is empty, plus the multiples of the rows
-    bound: Fraction | None  # None if the leaf is empty
-    crossed: int | None = None  # a column whose bounds leave it no value
-
-
-class Leaves:
-    """A model as a minimum whose rows say <= or ==."""
+class Box:
+    """`limits[UPPER][j]` bounds x[j] and `limits[LOWER][j]` bounds -x[j], from above and times `unit`."""
 
     def __init__(self, model: Model) -> None:
-        self._sign, self._constant = -1 if model.maximize else 1, model.constant
-        self._costs = model.costs().times(self._sign)
-        blocks, rows = list(model.variables.values()), list(model.rows.values())
-        self._integer = np.concatenate([[], *(np.full(len(b.index), b.integer) for b in blocks)]).astype(bool)
-        self._lower = Numbers.join([_rounded(-b.lower) if b.integer else -b.lower for b in blocks])  # negated
-        self._upper = Numbers.join([_rounded(b.upper) if b.integer else b.upper for b in blocks])
-        turned = [(each, -1 if each.sense == ">=" else 1) for each in rows]
-        self._coefficients = Numbers.join([each.coefficients.times(sign) for each, sign in turned])
-        self._limits = Numbers.join([each.right_side.times(sign) for each, sign in turned])
-        self._columns = np.concatenate([[], *(each.columns for each in rows)]).astype(np.int64)
-        self._starts = starts_of(
-            np.concatenate([[], *(np.diff(each.starts) for each in rows)]).astype(np.int64)
-        )
-        self._equation = [each.sense == "==" for each in rows for _ in range(len(each.index))]
-        used = self._costs.scaled != 0
-        # The objective moves in steps of this, so a bound may be rounded up to the next.
-        self.step = (
-            Fraction(math.gcd(*self._costs.scaled[used].tolist()), self._costs.scale)
-            if self._integer[used].all()
-            else 0
-        )
+        blocks = model.variables.values()
+        self.integer = [block.integer for block in blocks for _ in range(len(block.index))]
+        self.unit = GRID * math.lcm(*{side.scale for block in blocks for side in (block.lower, block.upper)})
+        self.limits: list[list[int | None]] = [[None] * model.variable_count for _ in (LOWER, UPPER)]
+        self.trail: list[tuple[int, int, int | None]] = []
+        self.empty = False
+        for block in blocks:
+            for side, sign, given in ((LOWER, -1, block.lower), (UPPER, 1, block.upper)):
+                values = zip(given.scaled.tolist(), given.infinite.tolist())
+                for column, (value, infinite) in enumerate(values, block.first):
+                    if not infinite:
+                        self.tighten(side, column, sign * value * self.unit, given.scale)
 
-    def bound(self, tree: Sequence[Data]) -> Fraction | None:
-        bounds = [self.of(node, path).bound for node, path in leaves_of(tree)]
-        if (least := min((bound for bound in bounds if bound is not None), default=None)) is None:
+    def tighten(self, side: int, column: int, numerator: int, denominator: int = 1) -> None:
+        if self.integer[column]:
+            limit = numerator // (denominator * self.unit) * self.unit
+        else:
+            limit = -(-numerator // denominator)
+        known, opposite = self.limits[side][column], self.limits[1 - side][column]
+        if known is None or limit < known:
+            self.trail.append((side, column, known))
+            self.limits[side][column] = limit
+            self.empty |= opposite is not None and limit + opposite < 0
+
+    def undo(self, length: int) -> None:
+        while len(self.trail) > length:
+            side, column, known = self.trail.pop()
+            self.limits[side][column] = known
+
+    def slack(self, row: Row) -> tuple[int, list[int]]:
+        """The most that the row has to spare, times `unit`, apart from the columns that have no bound."""
+        slack, unbounded = row.limit * self.unit, []
+        lower, upper = self.limits
+        for column, value in row.terms:
+            limit = lower[column] if value > 0 else upper[column]
+            if limit is None:
+                unbounded.append(column)
+            elif limit:
+                slack += abs(value) * limit
+        return slack, unbounded
+
+
+class Checker:
+    """A model, and what is proven of it so far. A damaged proof may raise an error of lookup or type."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.box = model, Box(model)
+        costs = -model.costs() if model.maximize else model.costs()
+        self.objective = Row([term for term in enumerate(costs.scaled.tolist()) if term[1]], 0, costs.scale)
+        self.rows: list[Row] = []
+        self._forget_at = len(self.box.trail) + model.variable_count // 3 + 1000
+        for block in model.rows.values():
+            sign, right = -1 if block.sense == ">=" else 1, block.right_side
+            scale = math.lcm(block.coefficients.scale, right.scale)
+            values = (sign * value for value in block.coefficients.rescaled(scale).scaled.tolist())
+            terms = list(zip(block.columns.tolist(), values))
+            for (first, end), limit in zip(
+                pairwise(block.starts.tolist()), right.rescaled(scale).scaled.tolist()
+            ):
+                self.rows.append(Row(terms[first:end], sign * limit, scale, block.sense == "=="))
+
+    def bound(self, certificate: Data) -> Fraction | None:
+        """The bound on the optimum that the proof shows; None if it shows that there is no solution."""
+        step, offset = self.grid(self.restated_objective(certificate))
+        bounds = []
+        if "cutoff" in certificate:
+            cutoff = stored_number(certificate["cutoff"])
+            self.rows.append(self.cutoff_row(cutoff))
+            bounds.append(cutoff + step - (cutoff - offset) % step if step else cutoff)  # of all the rest
+        for lemma in certificate.get("lemmas", ()):
+            if "tree" in lemma:
+                self.rows.append(self._proven(lemma))
+            else:
+                self.narrow(lemma)
+            if len(self.box.trail) > self._forget_at:
+                self._forget_zeros()
+        self._forget_zeros()
+        least = self._least(self.objective, certificate["tree"])
+        if least is not None:
+            bounds.append(least + (offset - least) % step if step else least)
+        if not bounds:
             return None
-        return (
-            self._sign * (math.ceil(least / self.step) * self.step if self.step else least) + self._constant
+        return (-min(bounds) if self._model.maximize else min(bounds)) + self._model.constant
+
+    def cutoff_row(self, cutoff: Fraction) -> Row:
+        terms = [(column, value * cutoff.denominator) for column, value in self.objective.terms]
+        return Row(terms, cutoff.numerator * self.objective.scale, cutoff.denominator * self.objective.scale)
+
+    def restated_objective(self, certificate: Data) -> Row:
+        """With the multiples of `equations` added, which may clear it of its continuous variables."""
+        if "equations" not in certificate:
+            return self.objective
+        if not all(row.equation for row, _ in self._multiples(certificate["equations"])):
+            raise VerificationError("the proof takes an inequality for an equation")
+        return self.sum_of(certificate["equations"], self.objective)
+
+    def grid(self, form: Row) -> tuple[Fraction, Fraction]:
+        """The terms less the limit come to an offset plus whole steps. Returns the step, or 0, and that."""
+        if not all(self.box.integer[column] for column, _ in form.terms):
+            return Fraction(0), Fraction(0)
+        step = math.gcd(*(value for _, value in form.terms)) or 1
+        return Fraction(step, form.scale), Fraction(-form.limit, form.scale)
+
+    def _proven(self, lemma: Data) -> Row:
+        row = self.row_of(lemma)
+        least = self._least(row.negated(), lemma["tree"])
+        if least is not None:
+            step, _ = self.grid(row)
+            most = -least - -least % step if step else -least
+            if most > Fraction(row.limit, row.scale):
+                raise VerificationError("a lemma of the proof does not follow from its tree")
+        return row
+
+    def _forget_zeros(self) -> None:
+        """This only saves time: in a wide model, most variables end up fixed at 0."""
+        zero = [lower == upper == 0 for lower, upper in zip(*self.box.limits)]
+        self._forget_at = len(self.box.trail) + zero.count(False) // 3 + 1000
+        self.objective, *self.rows = (
+            row._replace(terms=[term for term in row.terms if not zero[term[0]]])
+            for row in (self.objective, *self.rows)
         )
 
-    def of(self, node: Data, path: Sequence[Branch]) -> Leaf:
-        below, upper = self._box(path)
-        if len(crossed := np.flatnonzero((-below).exceeds(upper) & ~below.infinite)):
-            return Leaf({}, self._costs.times(0), None, int(crossed[0]))
-        multipliers = self._multipliers(node)
-        added = np.zeros(len(self._costs), object)
-        for row, value in zip(node["rows"], node["multipliers"]):
-            cells = slice(self._starts[row], self._starts[row + 1])
-            added[self._columns[cells]] += self._coefficients.scaled[cells].astype(object) * value
-        empty = node.get("empty") is True
-        reduced = Numbers(added, self._coefficients.scale * node["scale"]).plus(
-            self._costs.times(int(not empty))
+    def _least(self, form: Row, tree: Iterable[Data]) -> Fraction | None:
+        """The least bound of any leaf, or None if all are empty. The rows and the box end as they began."""
+        least = None
+        # The splits whose second cases are still to come, each with the state to return to.
+        waiting: list[tuple[Data | None, int, int, bool]] = [(None, *self._state())]
+        for node in tree:
+            if not waiting:
+                raise VerificationError("the proof's tree goes on after its last leaf")
+            if "at_most" in node:
+                waiting.append((node, *self._state()))
+                self.assume(node, UPPER)
+            elif "narrows" in node:
+                self.narrow(node)
+            else:
+                bound = self._leaf(node, form)
+                if least is None or (bound is not None and bound < least):
+                    least = bound
+                split, trail_length, row_count, self.box.empty = waiting.pop()
+                self.box.undo(trail_length)
+                del self.rows[row_count:]
+                if split is not None:
+                    self.assume(split, LOWER)
+        if waiting:
+            raise VerificationError("the proof's tree leaves a case out")
+        return least
+
+    def _state(self) -> tuple[int, int, bool]:
+        return len(self.box.trail), len(self.rows), self.box.empty
+
+    def assume(self, split: Data, side: int) -> Row:
+        """Enter the case in which the split's form is bounded on this side."""
+        single = "variable" in split
+        row = self.row_of(
+            {**split, "variables": [split["variable"]], "coefficients": [1]} if single else split
         )
-        bound = -sum((value * self._limits[row] for row, value in multipliers.items()), Fraction(0))
-        for limits, leaning, sign in ((below, reduced.scaled > 0, -1), (upper, reduced.scaled < 0, 1)):
-            if limits.infinite[leaning].any():
-                raise VerificationError("a leaf of the proof leans on a bound that a variable does not have")
-            leaning &= limits.scaled != 0
-            bound += sign * reduced.take(leaning).dot(limits.take(leaning))
-        if empty and bound <= 0:
+        if row.scale != 1 or not all(self.box.integer[column] for column, _ in row.terms):
+            raise VerificationError("the proof branches on a variable that need not be whole")
+        if side == LOWER:
+            row = row.negated(-row.limit - 1)
+        if single:
+            self.box.tighten(side, split["variable"], row.limit * self.box.unit)
+        else:
+            self.rows.append(row)
+        return row
+
+    def narrow(self, step: Data) -> None:
+        if self.box.empty:
+            return
+        row = self.sum_of(step)
+        slack, unbounded = self.box.slack(row)
+        if slack < 0 and not unbounded:
+            self.box.empty = True
+            return
+        coefficients = dict(row.terms)
+        for column in coefficients.keys() & set(_whole(step["narrows"])):
+            if unbounded not in ([], [column]):
+                raise VerificationError("a step of the proof leans on a bound that a variable does not have")
+            size, side = abs(coefficients[column]), UPPER if coefficients[column] > 0 else LOWER
+            own_share = size * (self.box.limits[1 - side][column] or 0)
+            self.box.tighten(side, column, slack - own_share, size)
+
+    def _leaf(self, leaf: Data, form: Row) -> Fraction | None:
+        checkpoint()
+        if self.box.empty:
+            return None
+        empty = leaf.get("empty") is True
+        row = self.sum_of(leaf, None if empty else form)
+        slack, unbounded = self.box.slack(row)
+        if unbounded:
+            raise VerificationError("a leaf of the proof leans on a bound that a variable does not have")
+        if empty and slack >= 0:
             raise VerificationError(
                 "a leaf of the proof is called empty, but its multipliers do not show that"
             )
-        return Leaf(multipliers, reduced, None if empty else bound)
+        return None if empty else Fraction(-slack, row.scale * self.box.unit)
 
-    def _multipliers(self, node: Data) -> dict[int, Fraction]:
-        rows, values = _whole(node["rows"]), _whole(node["multipliers"], -math.inf)
-        (scale,) = _whole([node["scale"]], 1)
-        if len(set(rows)) != len(rows) or len(rows) != len(values):
-            raise VerificationError("a leaf of the proof needs one multiplier for each of its rows")
-        if any(value < 0 and not self._equation[row] for row, value in zip(rows, values)):
-            raise VerificationError("a leaf of the proof has a negative multiplier on an inequality")
-        return {row: Fraction(value, scale) for row, value in zip(rows, values)}
+    def sum_of(self, node: Data, form: Row | None = None) -> Row:
+        """The node's multiples of rows, added to the form if there is one."""
+        (scale,) = _whole([node.get("scale", 1)], least=1)
+        multiples = self._multiples(node)
+        if form is not None:
+            multiples.append((form, scale))
+        common = math.lcm(*(row.scale for row, _ in multiples))
+        total: dict[int, int] = defaultdict(int)
+        limit = 0
+        for row, multiplier in multiples:
+            factor = multiplier * (common // row.scale)
+            limit += factor * row.limit
+            for column, value in row.terms:
+                total[column] += factor * value
+        return Row([term for term in total.items() if term[1]], limit, common * scale)
 
-    def _box(self, path: Sequence[Branch]) -> list[Numbers]:
-        """The lower bounds, negated, and the upper bounds."""
-        sides = [self._lower, self._upper]
-        arrays = [(side.scaled.astype(object), side.infinite.copy()) for side in sides]
-        for column, direction, limit in path:
-            if not self._integer[column]:
-                raise VerificationError("the proof branches on a variable that need not be whole")
-            (values, infinite), scale = arrays[1 - direction], sides[1 - direction].scale
-            value = (-limit if direction else limit) * scale
-            values[column], infinite[column] = (
-                value if infinite[column] else min(value, values[column]),
-                False,
-            )
-        return [Numbers(values, side.scale, infinite) for side, (values, infinite) in zip(sides, arrays)]
+    def _multiples(self, node: Data) -> list[tuple[Row, int]]:
+        rows = [self.rows[number] for number in _whole(node["rows"], least=0)]
+        multiples = list(zip(rows, _whole(node["multipliers"]), strict=True))
+        if any(multiplier < 0 and not row.equation for row, multiplier in multiples):
+            raise VerificationError("the proof has a negative multiplier on an inequality")
+        return multiples
+
+    def row_of(self, stated: Data) -> Row:
+        columns = _whole(stated["variables"], least=0)
+        if len(set(columns)) < len(columns) or max(columns, default=-1) >= len(self.box.integer):
+            raise VerificationError("a row of the proof names a variable twice, or one that the model lacks")
+        terms = list(zip(columns, _whole(stated["coefficients"]), strict=True))
+        (limit,), (scale,) = _whole([stated["at_most"]]), _whole([stated.get("scale", 1)], least=1)
+        return Row(terms, limit, scale)
 
 
-def _rounded(limits: Numbers) -> Numbers:
-    return Numbers(limits.exact_array(limits.scale) // limits.scale, 1, limits.infinite)
+def _whole(values: Sequence[object], least: float = -math.inf) -> Sequence[int]:
+    """A number that is too long for JSON comes as text."""
+    numbers: Sequence[int] = values  # type: ignore[assignment]
+    if not set(map(type, values)) <= {int}:
+        stored = [stored_number(value) for value in values]
+        numbers = [int(number) for number in stored]
+        if numbers != stored:
+            raise ValueError("a whole number is expected")
+    if numbers and min(numbers) < least:
+        raise ValueError(f"a number of at least {least} is expected")
+    return numbers

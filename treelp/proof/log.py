@@ -1,181 +1,256 @@
-"""Turning a search into a proof: its tree, with multipliers at each leaf that show its bound.
+"""What a search writes down while it runs, and the certificate that is made of it.
 
-A leaf keeps the multipliers of its safe bound. Where the search had none, the exact search takes
-over below that leaf. `proof.checker` states the format.
+The model's rows keep their numbers in the log. The cutoff comes next, and then the lemmas and the cuts of
+separators as they arrive. `checker` states the certificate's format.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from treelp.core.arrays import Floats, Mask, owners_of
-from treelp.core.errors import LimitError, StoppedError, VerificationError
+from treelp.core.arrays import Floats, Indices
+from treelp.core.data import FrozenMap
 from treelp.core.numbers import Numbers
-from treelp.core.settings import Deadline, Settings
-from treelp.linear.blocks import span_of
-from treelp.linear.constraints import limits_of
-from treelp.linear.container import Model
-from treelp.linear.exact_vertex import solve_exactly
-from treelp.linear.simplex import ExactSolution
-from treelp.search.branch_and_cut import Incumbent
-from treelp.search.cut_loop import CutModel
-from treelp.search.exact_search import ExactSearch, Node, Path
-from treelp.search.node_queue import Trail
-from treelp.search.rows import Rows
-from treelp.search.separating import with_cuts
+from treelp.core.outcome import Data
+from treelp.core.stopping import checkpoint
+from treelp.linear.standard_form import ExactRow
 
-MOST_DEPTH = 200
+# In the certificate a node takes as much memory as this many multipliers do.
+NODE_SIZE = 8
+# JSON's readers refuse integers of thousands of digits, so those from here on are stored as text.
+LONG = 10**500
 
 
-class Prover:
-    """For a minimum. Search `problem`, whose cuts are numbered on from the model's rows, then ask for `tree`.
+class Sum(NamedTuple):
+    """Multiples of rows. A multiplier is whole, even as a float, and counts `unit * step` times."""
 
-    `accept` makes a solution of an exact, integral point that no separator cuts off.
-    """
+    rows: Sequence[int] | Indices = ()
+    multipliers: Sequence[int] | Floats = ()
+    unit: Fraction = Fraction(1)
+    step: float = 1.0
+    plus: "Sum | None" = None
 
-    def __init__(self, problem: CutModel, accept: Callable[[Numbers], Incumbent], deadline: Deadline) -> None:
-        self._model, self._separate, self._accept = problem.model, problem.separate, accept
-        self._deadline, self._latest = deadline, problem.model  # the LP of the node that was solved last
-        self._batches, self._count = [Rows.of([], [], problem.model.variable_count)], problem.model.row_count
-        first_rows = None if problem.first_rows is None else self._numbered(problem.first_rows)
-        self.problem = replace(problem, separate=self._separated, first_rows=first_rows)
-        self.best: Incumbent | None = None
+    @classmethod
+    def of(cls, rows: Indices, multipliers: Numbers) -> "Sum":
+        used = np.flatnonzero(multipliers.scaled)
+        return cls(rows[used], multipliers.scaled[used].tolist(), Fraction(1, multipliers.scale))
 
-    def _separated(self, point: Floats, alive: Mask) -> Rows:
-        return self._numbered(self._separate(point, alive))
+    def all_rows(self) -> list[int]:
+        return [*_listed(self.rows), *(() if self.plus is None else self.plus.all_rows())]
 
-    def _numbered(self, rows: Rows) -> Rows:
-        self._batches.append(rows)
-        self._count += rows.height
-        return rows.because(range(self._count - rows.height, self._count))
+    def whole(self) -> tuple[list[int], int]:
+        """The multipliers of `all_rows`, and their common denominator."""
+        multipliers, (above, below) = _listed(self.multipliers), self.step.as_integer_ratio()
+        common = math.gcd(*multipliers) or 1
+        factor = Fraction(self.unit.numerator * above * common, self.unit.denominator * below)
+        more, other_scale = ([], 1) if self.plus is None else self.plus.whole()
+        scale = math.lcm(factor.denominator, other_scale)
+        own_factor, other_factor = factor.numerator * (scale // factor.denominator), scale // other_scale
+        return [
+            *(value // common * own_factor for value in multipliers),
+            *(value * other_factor for value in more),
+        ], scale
 
-    def tree(
-        self, root: Trail, best: Incumbent | None, *, trusted: bool
-    ) -> tuple[list[dict[str, Any]], Rows]:
-        """The nodes in preorder, and the cuts that they use. `trusted` says that all bounds were safe."""
-        self.best = best
-        trails, first_cut = list(self._walk(root, trusted)), self._model.row_count
-        used = sorted(
-            {row for trail in trails if not trail.split for row, _ in trail.multipliers if row >= first_cut}
-        )
-        number = {row: first_cut + at for at, row in enumerate(used)}
-        cuts = Rows.stack(self._batches).take(np.array(used, np.int64) - first_cut)
-        return [_node_of(trail, number) for trail in trails], cuts
 
-    def _walk(self, root: Trail, trusted: bool) -> Iterator[Trail]:
-        waiting: list[tuple[Trail, Path, bool]] = [(root, (), False)]
+class Narrowing(NamedTuple):
+    """These variables' bounds follow from the sum, with the cutoff added once."""
+
+    sum: Sum
+    columns: Indices
+
+
+class Propagation(NamedTuple):
+    """Bounds that follow, one after another, each from a single row. An equation may have the sign -1."""
+
+    rows: Indices
+    signs: Indices
+    columns: Indices
+
+
+Step = Narrowing | Propagation
+
+
+def split_row(depth: int) -> int:
+    """The number of a split on a form, given how many such splits lie above it."""
+    return -1 - depth
+
+
+@dataclass(slots=True)
+class Case:
+    """A node of a proof's tree: some steps, and then a split or a leaf."""
+
+    steps: list[Step] = field(default_factory=list)
+    leaf: Sum = field(default=Sum())
+    empty: bool = False  # whether the leaf is a contradiction, and not a bound
+    split: tuple[int, int] | ExactRow | None = None  # a column and its limit, or a form
+    children: tuple["Case", ...] = ()  # at most, and then at least one more
+
+    def close(self, leaf: Sum, *, empty: bool = False) -> None:
+        self.leaf, self.empty = leaf, empty
+
+    def branch(self, split: tuple[int, int] | ExactRow) -> tuple["Case", "Case"]:
+        """Until they are explored, the children have this case's bound."""
+        children = Case(leaf=self.leaf), Case(leaf=self.leaf)
+        self.split, self.children = split, children
+        return children
+
+    def preorder(self) -> Iterator["Case"]:
+        waiting = [self]
         while waiting:
-            trail, path, is_exact = waiting.pop()
-            if trail.split is None and not is_exact and not (trusted and trail.multipliers):
-                trail, is_exact = self._exactly(path), True
-            yield trail
-            if trail.split:
-                column, below = trail.split
-                waiting += [
-                    (trail.children[side], (*path, (column, side, below + side)), is_exact) for side in (1, 0)
-                ]
+            case = waiting.pop()
+            yield case
+            waiting += reversed(case.children)
 
-    def _exactly(self, path: Path) -> Trail:
-        """The tree of the exact search below a node."""
-        search = ExactSearch(self._model, self._relaxed, is_cut_off=self._is_cut_off)
-        search.least = self.best.value if self.best else math.inf
-        trails: dict[Path, Trail] = {}
-        for node in search.nodes(path):
-            if len(node.path) - len(path) == MOST_DEPTH:
-                raise LimitError(
-                    f"the proof needs more than {MOST_DEPTH} levels of branching; bound the variables"
-                )
-            if node.fate == "solution":
-                self.best = self._accept(Numbers.of(node.answer.point))
-            trails[node.path] = Trail(node.split, [Trail(), Trail()]) if node.split else self._leaf(node)
-            if node.parent:
-                trails[node.parent.path].children[node.path[-1][1]] = trails[node.path]
-        return trails[path]
+    def size(self) -> int:
+        """Of this case alone, in multipliers."""
+        return NODE_SIZE + len(self.leaf.rows) + sum(map(_size_of, self.steps))
 
-    def _relaxed(self, node: Node) -> ExactSolution:
-        self._latest = _within(with_cuts(self._model, Rows.stack(self._batches)), node.path)
-        return (
-            ExactSolution("infeasible") if _has_crossed_bounds(self._latest) else self._solved(self._latest)
-        )
 
-    def _leaf(self, node: Node) -> Trail:
-        if node.fate != "infeasible":
-            return Trail(multipliers=_multipliers(self._latest, node.answer))
-        if _has_crossed_bounds(self._latest):
-            return Trail(empty=True)
-        return Trail(multipliers=_multipliers(self._latest, self._solved(_elastic(self._latest))), empty=True)
+def _size_of(step: Step) -> int:
+    if isinstance(step, Propagation):
+        return NODE_SIZE * len(step.rows)
+    return NODE_SIZE + len(step.sum.rows) + len(step.columns)
 
-    def _is_cut_off(self, point: Sequence[Fraction]) -> bool:
-        cuts = self._separated(values := Numbers.of(point).floats(), np.ones(len(point), bool))
-        return bool((cuts.matrix @ values - cuts.limit > 1e-9).any())
 
-    def _solved(self, node: Model) -> ExactSolution:
-        late = self._deadline.passed
-        answer = ExactSolution("unknown") if late else solve_exactly(node, Settings(self._deadline))
-        if answer.status not in ("optimal", "infeasible"):
-            raise StoppedError(
-                "no proof was finished; raise --time-limit, or choose a formulation with a smaller gap"
+class Lemma(NamedTuple):
+    """A row, and a tree that bounds the negative of its left side."""
+
+    row: ExactRow
+    tree: Case
+    weakened: bool = False  # whether its numbers were rounded, so that it is not quite tight
+
+
+class Log:
+    def __init__(self, model_rows: int, equations: Sum | None = None) -> None:
+        """Added to the objective, the `equations` leave only integer variables in it."""
+        self.cutoff_row = model_rows
+        self.tree = Case()
+        self._equations = equations or Sum()
+        self._next_row = model_rows + 1
+        self._facts: list[Step | tuple[int, Lemma]] = []  # what holds in every case, in order
+
+    def add_steps(self, case: Case) -> None:
+        """Take over the steps of a case that stands for the root."""
+        self._facts += case.steps
+        case.steps = []
+
+    def add_lemma(self, lemma: Lemma) -> int:
+        self._facts.append((self._next_row, lemma))
+        return int(self.new_rows(1)[0])
+
+    def new_rows(self, count: int) -> Indices:
+        """Numbers for the cuts of a separator, which the proof does not derive."""
+        self._next_row += count
+        return np.arange(self._next_row - count, self._next_row)
+
+    def certificate(self, cutoff: Fraction | None) -> tuple[Data, list[int]]:
+        """Its fields, with only the lemmas that are used; and the separators' cuts that it takes for rows."""
+        used, facts = set(_rows_in_tree(self.tree, self.cutoff_row)), []
+        for fact in reversed(self._facts):
+            if isinstance(fact, Step):
+                used.update(_rows_in(fact, self.cutoff_row))
+            elif fact[0] in used:
+                used.update(_rows_in_tree(fact[1].tree, self.cutoff_row))
+            else:
+                continue
+            facts.append(fact)
+        facts.reverse()
+        lemmas = [fact[0] for fact in facts if not isinstance(fact, Step)]
+        assumed = sorted(row for row in used.difference(lemmas) if row > self.cutoff_row)
+        has_cutoff = self.cutoff_row in used
+        order = [*range(self.cutoff_row), *assumed, *([self.cutoff_row] if has_cutoff else []), *lemmas]
+        writer = _Writer({row: at for at, row in enumerate(order)}, self.cutoff_row)
+        fields: dict[str, object] = {}
+        if len(self._equations.rows):
+            fields["equations"] = writer.sum(self._equations, len(order))
+        if has_cutoff:
+            fields["cutoff"] = cutoff
+        if facts:
+            fields["lemmas"] = tuple(writer.facts(facts))
+        return {**fields, "tree": tuple(writer.tree(self.tree, len(order)))}, assumed
+
+
+def _rows_in(step: Step, cutoff_row: int) -> list[int]:
+    if isinstance(step, Propagation):
+        return step.rows.tolist()
+    return [*step.sum.all_rows(), cutoff_row]
+
+
+def _rows_in_tree(tree: Case, cutoff_row: int) -> Iterator[int]:
+    for case in tree.preorder():
+        for step in case.steps:
+            yield from _rows_in(step, cutoff_row)
+        if case.split is None:
+            yield from case.leaf.all_rows()
+
+
+def _listed(values: Sequence[int] | Indices | Floats) -> Sequence[int]:
+    return values.astype(np.int64).tolist() if isinstance(values, np.ndarray) else values
+
+
+class _Writer:
+    """`row_count` is always that of the rows before a tree, since its splits are numbered on from there."""
+
+    def __init__(self, numbers: Mapping[int, int], cutoff_row: int) -> None:
+        self._numbers, self._cutoff_row = numbers, cutoff_row
+
+    def facts(self, facts: Iterable[Step | tuple[int, Lemma]]) -> Iterator[Data]:
+        for fact in facts:
+            if isinstance(fact, Step):
+                yield from self._step(fact)
+            else:
+                number, (row, tree, _) = fact
+                nodes = tuple(self.tree(tree, self._numbers[number]))
+                yield FrozenMap({**_stated(row), "scale": _storable([row.scale])[0], "tree": nodes})
+
+    def tree(self, tree: Case, row_count: int) -> Iterator[Data]:
+        for case in tree.preorder():
+            checkpoint()
+            for step in case.steps:
+                yield from self._step(step)
+            if case.split is None:
+                yield FrozenMap({**self.sum(case.leaf, row_count), "empty": case.empty})
+            elif isinstance(case.split, ExactRow):
+                yield FrozenMap(_stated(case.split))
+            else:
+                yield FrozenMap({"variable": case.split[0], "at_most": case.split[1]})
+
+    def _step(self, step: Step) -> Iterator[Data]:
+        if isinstance(step, Narrowing):
+            rows, multipliers, scale = self.sum(step.sum, 0).values()
+            rows, multipliers = (*rows, self._numbers[self._cutoff_row]), (*multipliers, *_storable([scale]))
+            yield FrozenMap(
+                {"rows": rows, "multipliers": multipliers, "narrows": tuple(step.columns.tolist())}
             )
-        return answer
+            return
+        rows, signs, columns = (each.tolist() for each in step)
+        first = 0
+        for end in range(1, len(rows) + 1):
+            if end == len(rows) or (rows[end], signs[end]) != (rows[first], signs[first]):
+                row, narrows = self._numbers[rows[first]], tuple(columns[first:end])
+                yield FrozenMap({"rows": (row,), "multipliers": (signs[first],), "narrows": narrows})
+                first = end
+
+    def sum(self, given: Sum, row_count: int) -> Data:
+        rows = [self._numbers[row] if row >= 0 else row_count + split_row(row) for row in given.all_rows()]
+        multipliers, scale = given.whole()
+        return {"rows": tuple(rows), "multipliers": _storable(multipliers), "scale": _storable([scale])[0]}
 
 
-def _has_crossed_bounds(model: Model) -> bool:
-    return any(lower is not None and upper is not None and lower > upper for lower, upper in limits_of(model))
-
-
-def _within(model: Model, path: Path) -> Model:
-    """The relaxation of a node. The bounds of integer variables are made whole."""
-    blocks = []
-    for block in model.variables.values():
-        sides = [list(block.lower), list(block.upper)]
-        for side, rounded in zip(sides, (math.ceil, math.floor)) if block.integer else ():
-            side[:] = [limit if limit == math.inf else Fraction(rounded(limit)) for limit in side]
-        for column, direction, limit in path:
-            if (span := span_of(block)).start <= column < span.stop:
-                sides[1 - direction][column - span.start] = Fraction(limit)
-        lower, upper = (Numbers.of(side, allow_infinite=True) for side in sides)
-        blocks.append(replace(block, lower=lower, upper=upper, integer=False))
-    return model.with_variables(blocks)
-
-
-def _elastic(node: Model) -> Model:
-    """The least total violation, whose duals are Farkas's multipliers."""
-    elastic = node.with_objective(0, maximize=False)
-    elastic.rows, elastic.row_count = {}, 0
-    over, under = (elastic.add_variables(name, range(node.row_count), cost=1) for name in ("over ", "under "))
-    for name, rows in node.rows.items():
-        row = np.arange(len(rows.index))
-        terms = [(owners_of(rows.starts), rows.columns, rows.coefficients)]
-        terms += [(row, slack[span_of(rows)], sign) for slack, sign in ((over, -1), (under, 1))]  # type: ignore[misc]
-        elastic.add_rows(name, rows.index, terms, rows.sense, rows.right_side)
-    return elastic
-
-
-def _multipliers(node: Model, answer: ExactSolution) -> Sequence[tuple[int, Fraction]]:
-    """As the LP has them, in which a row with >= is negated."""
-    if answer.status != "optimal":
-        raise VerificationError("HiGHS finds an LP infeasible, and no exact proof follows; check the bounds")
-    signs = [-1 if rows.sense == ">=" else 1 for rows in node.rows.values() for _ in range(len(rows.index))]
-    return [(row, sign * dual) for row, (sign, dual) in enumerate(zip(signs, answer.duals)) if dual]
-
-
-def _node_of(trail: Trail, number: dict[int, int]) -> dict[str, Any]:
-    if trail.split:
-        return {"variable": trail.split[0], "at_most": trail.split[1]}
-    values = -Numbers.of([value for _, value in trail.multipliers])
-    rows = tuple(number.get(row, row) for row, _ in trail.multipliers)
+def _stated(row: ExactRow) -> dict[str, object]:
     return {
-        "rows": rows,
-        "multipliers": tuple(values.scaled.tolist()),
-        "scale": values.scale,
-        "empty": trail.empty,
+        "variables": tuple(row.columns),
+        "coefficients": _storable(row.coefficients),
+        "at_most": _storable([row.limit])[0],
     }
 
 
-def point_data(point: Numbers) -> tuple[tuple[int, Fraction], ...]:
-    """The columns that are not 0, with their values."""
-    return tuple((column, point[column]) for column in np.flatnonzero(point.scaled).tolist())
+def _storable(values: Sequence[int]) -> tuple[int | Fraction, ...]:
+    """JSON gets every fraction as text."""
+    if values and (max(values) >= LONG or min(values) <= -LONG):
+        return tuple(map(Fraction, values))
+    return tuple(values)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 
 import numpy as np
 
@@ -12,13 +11,12 @@ from treelp.core.settings import Deadline
 from treelp.core.trace import remarked
 from treelp.linear.container import Model
 from treelp.linear.solution import ModelSolution
+from treelp.search.cut_pool import LEAST_VIOLATION, deepest
 from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Bound
 from treelp.search.steps import cut_rounds
 
-LEAST_VIOLATION = 1e-6
-MOST_CUTS = 400
 MOST_COLUMNS = 500
 # An LP is wide from this many columns, and then keeps this many for each of its rows.
 WIDE, COLUMNS_A_ROW = 2000, 4
@@ -30,7 +28,8 @@ class CutModel:
 
     model: Model
     # Violated rows, given a point and the variables not fixed at 0. An integral point with none is feasible.
-    separate: Callable[[Floats, Mask], Rows]
+    # None if the model has all its rows.
+    separate: Callable[[Floats, Mask], Rows] | None
     # Groups of integer columns; a later group is branched on only when the earlier ones are integral.
     branching: Sequence[Indices]
     first_columns: Mask | None = None
@@ -38,23 +37,27 @@ class CutModel:
     # The optimum is known to be a multiple of this, although continuous variables have costs.
     grain: Fraction | None = None
     remark: str | None = None  # what a reader of the steps must know of its variables and cuts
+    # Whether nothing is known of the model, so that presolve and the general cuts are worth their time.
+    general: bool = False
 
     def first_lp(self) -> LpRelaxation:
-        lp = LpRelaxation.of(self.model, self.first_columns)
-        if self.first_rows is not None:
-            lp.add(self.first_rows)
-        return lp
+        """Without `first_rows`."""
+        return LpRelaxation.of(self.model, self.first_columns)
 
 
 def solve_relaxation(problem: CutModel, deadline: Deadline) -> ModelSolution:
     """The optimum of the LP with all its rows."""
     lp, model = problem.first_lp(), problem.model
-    watch, alive = remarked(cut_rounds(model, lp), problem.remark), (lp.lower != 0) | (lp.upper != 0)
+    if problem.first_rows is not None:
+        lp.add(problem.first_rows)
+    watch, alive = remarked(cut_rounds(model, lp), problem.remark), lp.box.alive
     while (status := lp.solve(deadline)) == "optimal":
         bound = lp.bound()
-        columns, cuts = priced_columns(lp, bound), violated_rows(lp, problem, alive)
+        found = [] if problem.separate is None else [problem.separate(lp.point, alive)]
+        cuts = deepest(Rows.stack([lp.pool.take_violated(lp.point), *found]), lp.point)
+        columns = priced_columns(lp, bound)
         if watch is not None:
-            watch(cuts, len(columns), bound.value)
+            watch(cuts, len(columns), lp.objective.true_value(bound.value))
         if not len(columns) and not cuts.height:
             value = float(model.costs().floats() @ lp.point)
             return ModelSolution(_with_binding_rows(model, lp), "optimal", value, value, lp.point)
@@ -66,7 +69,7 @@ def solve_relaxation(problem: CutModel, deadline: Deadline) -> ModelSolution:
 
 def _with_binding_rows(model: Model, lp: LpRelaxation) -> Model:
     """A model with the same LP optimum as the whole formulation, from which that can be proven."""
-    rows = lp.rows.take(np.flatnonzero(lp.rows.matrix @ lp.point > lp.rows.limit - LEAST_VIOLATION))
+    rows = lp.rows.take(lp.is_cut & (lp.rows.matrix @ lp.point > lp.rows.limit - LEAST_VIOLATION))
     cells, complete = rows.matrix.tocoo(), model.relax()
     complete.add_rows("binding", range(rows.height), [(cells.row, cells.col, cells.data)], "<=", rows.limit)
     return complete
@@ -74,9 +77,10 @@ def _with_binding_rows(model: Model, lp: LpRelaxation) -> Model:
 
 def priced_columns(lp: LpRelaxation, bound: Bound) -> Indices:
     """The columns outside the LP whose reduced costs are negative, the best first."""
-    reduced = bound.reduced * float(bound.step / lp.costs.unit)
-    columns = np.flatnonzero(~lp.active & (lp.upper > 0) & (reduced < -1e-7))
-    return columns[np.argsort(reduced[columns])[:MOST_COLUMNS]]
+    if lp.has_all_columns:
+        return np.zeros(0, np.int64)
+    columns = np.flatnonzero(~lp.active & (lp.box.upper > 0) & (bound.reduced < -1e-7))
+    return columns[np.argsort(bound.reduced[columns])[:MOST_COLUMNS]]
 
 
 def dear_columns(lp: LpRelaxation, bound: Bound) -> Mask:
@@ -85,19 +89,3 @@ def dear_columns(lp: LpRelaxation, bound: Bound) -> Mask:
     if lp.active.sum() < max(WIDE, 3 * kept):
         return np.zeros(lp.width, bool)
     return bound.reduced > max(np.partition(bound.reduced[lp.active], kept)[kept], 0)
-
-
-@lru_cache(1)
-def _scatter(width: int) -> Floats:
-    return np.random.default_rng(0).random(width)
-
-
-def violated_rows(lp: LpRelaxation, problem: CutModel, alive: Mask) -> Rows:
-    """The cuts for this round, from the pool and the separator: deep and sparse ones first, none twice."""
-    rows = Rows.stack([lp.violated_in_pool(LEAST_VIOLATION), problem.separate(lp.point, alive)])
-    violation = rows.matrix @ lp.point - rows.limit
-    fingerprint = rows.matrix @ _scatter(lp.width) + rows.limit
-    violated = np.flatnonzero(violation > LEAST_VIOLATION)
-    distinct = violated[np.unique(fingerprint[violated].round(9), return_index=True)[1]]
-    depth = violation[distinct] / np.sqrt(np.diff(rows.matrix.indptr)[distinct] + 1)
-    return rows.take(distinct[np.argsort(-depth, kind="stable")[:MOST_CUTS]])

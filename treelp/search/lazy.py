@@ -4,21 +4,23 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from treelp.core.arrays import Floats
-from treelp.core.errors import InputError, LimitError, VerificationError
+from treelp.core.errors import InputError, VerificationError
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Progress, Settings
 from treelp.core.user_code import UserCodeError, blamed_on, name_of, place_of
-from treelp.linear.container import Model
-from treelp.linear.exact_vertex import exact_point
+from treelp.linear.exact_vertex import completion
 from treelp.linear.solution import ModelSolution
+from treelp.linear.standard_form import StandardForm
 from treelp.linear.variables import Point, Variables
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel
+from treelp.search.cutoff import Incumbent
 from treelp.search.rows import Rows
 from treelp.search.separating import Separation, with_cuts
 
@@ -58,10 +60,18 @@ class LazySearch:
     def __post_init__(self) -> None:
         variables, model = self.lazy.variables, self.lazy.model
         self.sign = -1 if model.maximize else 1
-        self.minimum = model.with_objective(model.costs().times(self.sign), maximize=False)
+        if model.maximize:
+            self.minimum = model.with_objective(-model.costs(), maximize=False)
+        else:
+            self.minimum = model.with_variables(model.variables.values())
+            self.minimum.constant = Fraction(0)
         known = None if self.lazy.known is None else self._known()
         self.separation = Separation(variables, self.lazy.separators, known)
         self._least_suggested = np.inf  # only a cheaper suggestion is worth the exact check
+
+    @cached_property
+    def form(self) -> StandardForm:
+        return StandardForm.of(self.minimum)
 
     def _known(self) -> Numbers:
         point = self.lazy.variables.point(self.lazy.known)
@@ -79,7 +89,8 @@ class LazySearch:
         if drop_duplicates and (self.lazy.heuristic is None or self.lazy.variables.integer.all()):
             self.separation.drop_duplicates()
         branching = [np.flatnonzero(self.lazy.variables.integer)]
-        return CutModel(self.minimum, self.separation, branching, first_rows=first_rows)
+        separate = self.separation if self.lazy.separators else None
+        return CutModel(self.minimum, separate, branching, first_rows=first_rows, general=separate is None)
 
     def _bounding_rows(self) -> Rows:
         """The cuts that give a relaxation an optimum, if it has none by itself."""
@@ -105,17 +116,18 @@ class LazySearch:
 
     def completed(self, point: Floats) -> Incumbent | str:
         """The exact solution that has this point's integers, or else what rules them out."""
-        pure = self.lazy.variables.integer.all()
+        integer = self.lazy.variables.integer
+        pure, integers = integer.all(), Numbers(np.rint(point[integer]))
         for _ in range(MOST_REPAIRS):
-            try:
-                model = self.minimum if pure else self.with_found(self.minimum)
-                exact = Numbers(np.rint(point)) if pure else _repaired(model, point)
-            except (VerificationError, LimitError):
+            has_cuts = len(self.separation.found) > 1 and not pure
+            form = StandardForm.of(self.with_found(self.minimum)) if has_cuts else self.form
+            exact = completion(form, integers, Settings())
+            if exact is None:
                 return "no values of the continuous variables go with it"
-            if violated := self.minimum.violation_at(exact):
-                return f"it violates {violated}"
+            if not self.form.admits(exact):
+                return f"it violates {self.minimum.violation_at(exact)}"
             if not (cuts := self.separation.against(exact)).height:
-                return Incumbent(self.minimum.objective_at(exact), exact)
+                return Incumbent(self.form.costs.dot(exact), exact)
             if pure:
                 break
         return f"it is cut off by {cuts.reasons[0]}"
@@ -170,26 +182,26 @@ class LazySearch:
         return replace(settings, progress=turned)
 
     def branch_and_cut(
-        self, settings: Settings, problem: CutModel | None = None, start: Incumbent | None = None
+        self, settings: Settings, news: Callable[[], Floats | None] | None = None
     ) -> BranchAndCut:
-        """A proof brings its own `problem`."""
         own = self.lazy.heuristic is not None
         guess = self.guess if own else self.suggested if self.separation.suggesters else None
-        problem, watched = problem or self.cut_model(drop_duplicates=True), self.watched(settings)
-        return BranchAndCut(problem, watched, self.accepted, start or self.start(), guess, relies=own)
+        problem, watched = self.cut_model(drop_duplicates=not settings.certify), self.watched(settings)
+        if settings.certify:  # else HiGHS takes over a model that needs the general cuts; see `is_plain`
+            problem = replace(problem, general=True)
+        return BranchAndCut(problem, watched, self.accepted, self.start(), guess, relies=own, news=news)
 
 
 def _within(limits: Numbers, far: int) -> Numbers:
     return Numbers(limits.scaled, limits.scale).plus(Numbers(far * limits.infinite))
 
 
-def _repaired(model: Model, point: Floats) -> Numbers:
-    return Numbers.of(exact_point(ModelSolution(model, "feasible", point=point)))
-
-
 def is_plain(search: BranchAndCut) -> bool:
     """Whether the model is hard as a MIP rather than for its cuts. HiGHS's own search is then the better."""
-    return search.nodes >= PLAIN_NODES and search.nodes_with_cuts <= PLAIN_SHARE * search.nodes
+    return (
+        search.solver.nodes >= PLAIN_NODES
+        and search.solver.nodes_with_cuts <= PLAIN_SHARE * search.solver.nodes
+    )
 
 
 class Resolving:

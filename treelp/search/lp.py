@@ -1,30 +1,47 @@
 """One warm HiGHS LP, to which cuts and columns are added as they are needed."""
 
-from fractions import Fraction
-from typing import Any, Literal
+import math
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from treelp.core.arrays import Floats, Indices, Mask, owners_of
-from treelp.core.numbers import Numbers
+from treelp.core.kernels.running import Repeated, kernel
 from treelp.core.settings import Deadline
-from treelp.linear.blocks import RowBlock, VariableBlock
 from treelp.linear.container import Model
-from treelp.linear.highs_backend import lower_bounds, quiet_highs
-from treelp.search.rows import Rows
-from treelp.search.safe_bounds import Bound, Costs, in_floats, in_integers, is_plain_box
+from treelp.linear.exact.basis import Basis
+from treelp.linear.exact.refinement import basis_of
+from treelp.linear.highs_backend import quiet_highs
+from treelp.linear.magnitudes import row_factors
+from treelp.linear.standard_form import StandardForm
+from treelp.search.cut_pool import CutPool
+from treelp.search.domain import Box
+from treelp.search.exact_rows import model_rows
+from treelp.search.objective import Objective
+from treelp.search.rows import RowArrays, Rows
+from treelp.search.safe_bounds import Bound, lagrangian_bound
 
 # HiGHS is stopped this often to look at the deadline, which Ctrl-C may have moved.
 SLICE_SECONDS = 3.0
 # A cut leaves the LP for the pool after this many solves in which it did not bind.
 OLDEST = 12
-MOST_POOLED_NONZEROS = 3_000_000
+# This share of a row's largest coefficient is well above HiGHS's tolerance.
+LOOSENING = 1e-6
 DEVEX = 1
-TRIAL_PIVOTS = 60
-# Whole coefficients below this are kept as integers.
-LARGEST_WHOLE = 2**40
+NO_LIMIT = 2**31 - 1
 
-Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
+# "cut off" says that the dual simplex method has passed the cutoff, and has duals but no point.
+Status = Literal["optimal", "cut off", "infeasible", "unbounded", "stopped", "failed"]
+# By the values of HiGHS's statuses, since it takes long to ask for a name.
+_STATUSES: dict[int, Status] = {7: "optimal", 8: "infeasible", 10: "unbounded", 11: "cut off", 13: "stopped"}
+
+
+class WarmStart(NamedTuple):
+    """HiGHS's basis, which is of use for as long as the LP keeps its rows and columns."""
+
+    basis: Any
+    shape: object
 
 
 class LpRelaxation:
@@ -33,104 +50,103 @@ class LpRelaxation:
     A variable outside the LP is 0, so only one that lies between 0 and a finite bound can be left out.
     """
 
-    def __init__(
-        self, costs: Numbers, offset: Fraction, lower: Floats, upper: Floats, integer: Mask, active: Mask
-    ) -> None:
-        self.exact_costs, self.costs = costs, Costs.of(costs, offset)
-        self.lower, self.upper, self.width = lower.copy(), upper.copy(), len(costs)
-        self.integer, self._plain = integer, is_plain_box(lower, upper)
+    def __init__(self, form: StandardForm, objective: Objective, box: Box, active: Mask) -> None:
+        self.form, self.objective, self.box = form, objective, box.copy()
+        self.integer, self.width = form.integer, form.width
         self.point = np.zeros(self.width)
-        self.value = 0.0  # of `point`, in the unit of `costs`
-        self.rows = self.pool = Rows.of([], [], self.width)
-        self._tidied_at = -np.inf
+        self.value = 0.0  # of `point`, in the objective's unit
+        self.rows, self.pool = Rows.of([], [], self.width), CutPool(self.width)
         self.active = np.zeros(self.width, bool)
-        self._equation, self._age = np.zeros(0, bool), np.zeros(0, np.int64)
-        self._columns = np.zeros(0, np.int64)
-        self._duals = np.zeros(0)
+        self.equation, self.is_cut = np.zeros(0, bool), np.zeros(0, bool)
+        self._bound_at, self._factors, self._duals = np.zeros(0, np.int64), np.zeros(0), np.zeros(0)
+        self._columns, self._places = np.zeros(0, np.int64), np.full(self.width, -1)
+        self._all_columns, self._cutoff, self._tidied_at = np.arange(self.width), math.inf, -math.inf
+        self._lagrangian, self._copy_bounds = Repeated(lagrangian_bound), Repeated(_copy_bounds)
         self._highs = quiet_highs()
         self._highs.setOptionValue("presolve", "off")
         # Steepest-edge weights would be computed afresh after every batch of rows.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-        self._model_rows = 0
+        self._solves = 0  # `_bound_at` has the last of them in which each row had a dual
+        self._could_be_used = box.alive
         # HiGHS does not solve an LP without columns.
-        self._needed = (lower != 0) | np.isinf(upper) | (np.arange(self.width) == 0)
-        self.activate(np.flatnonzero((upper > 0) & active | self._needed))
+        self._needed = (box.lower != 0) | np.isinf(box.upper) | (self._all_columns == 0)
+        self.activate(np.flatnonzero((box.upper > 0) & active | self._needed))
 
     @classmethod
     def of(cls, model: Model, active: Mask | None = None) -> "LpRelaxation":
-        blocks = model.variables.values()
-        lower, upper = (np.concatenate(side) for side in zip(*map(_limits, blocks)))
-        integer = np.concatenate([np.full(len(block.index), block.integer) for block in blocks])
-        lp = cls(model.costs(), Fraction(0), lower, upper, integer, upper > 0 if active is None else active)
-        for senses in (("==",), ("<=", ">=")):
-            if batches := [
-                _rows_of(block, lp.width) for block in model.rows.values() if block.sense in senses
-            ]:
-                lp.add(Rows.stack(batches), equation="==" in senses)
-        lp._model_rows = lp.rows.height
+        form = StandardForm.of(model)
+        lp = cls(
+            form,
+            Objective(form.costs),
+            Box.of(form),
+            np.ones(form.width, bool) if active is None else active,
+        )
+        order = np.argsort(~form.equation, kind="stable")
+        lp.add(model_rows(form).take(order), equation=form.equation[order], is_cut=False)
         return lp
 
-    @property
-    def whole(self) -> bool:
-        """Whether all variables, bounds and rows are whole, so that every slack is."""
-        return self._plain and self.rows.whole and bool(self.integer.all())
+    def _reshaped(self) -> None:
+        self._shape = object()
+        self._arrays: RowArrays | None = None
 
     @property
-    def drops_digits(self) -> bool:
-        """Whether the costs had to be scaled down, so that their last digits are below HiGHS's tolerances."""
-        return self.costs.unit * self.exact_costs.scale > 1
+    def arrays(self) -> RowArrays:
+        if self._arrays is None:
+            self._arrays = RowArrays.of(self.rows, self.equation)
+        return self._arrays
 
-    def magnified(self, bound: Bound, cutoff: Fraction, lower: Floats, upper: Floats) -> "LpRelaxation":
-        """An LP for the solutions within these bounds that cost at most `cutoff`, with far smaller costs.
-
-        Rows that must be tight become equations, so their multiples can be taken out of the costs. What is
-        left on the variables that may still move is about as small as the room below the cutoff.
-        """
-        scale, equation = self.exact_costs.scale, self._equation | bound.must_be_tight(cutoff)
-        priced = np.flatnonzero(equation & (bound.multipliers != 0))
-        prices = np.array(
-            [round(each * bound.step * scale) for each in bound.multipliers[priced].tolist()], object
-        )
-        cells, costs = self.rows.matrix[priced].tocoo(), self.exact_costs.scaled.astype(object)
-        np.subtract.at(costs, cells.col, prices[cells.row] * cells.data.astype(object))
-        fixed = (lower == upper) & (lower != 0)
-        at = lower[fixed].astype(np.int64).astype(object)
-        taken_out = sum(prices * self.rows.limit[priced].astype(object)) + sum(costs[fixed] * at)
-        left = Numbers(np.where(lower < upper, costs, 0), scale)
-        lp = LpRelaxation(
-            left, self.costs.offset + Fraction(taken_out, scale), lower, upper, self.integer, self.active
-        )
-        lp.add(self.rows, equation=equation)
-        lp._model_rows = lp.rows.height
-        return lp
-
-    def add(self, rows: Rows, *, equation: Mask | bool = False) -> None:
-        matrix, limit = rows.matrix[:, self._columns], rows.limit.astype(float)
-        lower = np.where(equation, limit, -np.inf)
-        self._highs.addRows(rows.height, lower, limit, *_packed(matrix))
-        self.rows = Rows.stack([self.rows, rows])
-        self._equation = np.append(self._equation, np.full(rows.height, equation))
-        self._age = np.append(self._age, np.zeros(rows.height, np.int64))
+    def add(self, rows: Rows, *, equation: Mask | bool = False, is_cut: Mask | bool = True) -> None:
+        if not rows.height:
+            return
+        if rows.numbers is None:  # outside a search, nobody asks for them
+            rows = rows._replace(numbers=np.full(rows.height, -1))
+        matrix = rows.matrix[:, self._columns].astype(float)
+        factors = row_factors(rows.matrix.indptr, rows.matrix.data)
+        matrix.data *= factors[owners_of(matrix.indptr)]
+        limit = np.clip(rows.limit * factors, -1e19, 1e19)
+        self._highs.addRows(rows.height, np.where(equation, limit, -np.inf), limit, *_packed(matrix))
+        self.rows = Rows.stack([self.rows, rows._replace(reasons=None)])
+        self.equation = np.append(self.equation, np.full(rows.height, equation))
+        self.is_cut = np.append(self.is_cut, np.full(rows.height, is_cut))
+        self._bound_at = np.append(self._bound_at, np.full(rows.height, self._solves))
+        self._factors = np.append(self._factors, factors)
+        self._reshaped()
 
     def activate(self, columns: Indices) -> None:
-        matrix = self.rows.matrix[:, columns].tocsc()
-        bounds = self.lower[columns], self.upper[columns]
-        self._highs.addCols(len(columns), self.costs.floats[columns], *bounds, *_packed(matrix))
-        self._columns = np.append(self._columns, columns)
-        self.active[columns] = True
+        if not len(columns):
+            return
+        matrix = self.rows.matrix[:, columns].tocsc().astype(float)
+        matrix.data *= self._factors[matrix.indices]
+        bounds = np.minimum(self.box.lower[columns], 1e19), np.maximum(self.box.upper[columns], -1e19)
+        self._highs.addCols(len(columns), self.objective.floats[columns], *bounds, *_packed(matrix))
+        self._set_columns(np.append(self._columns, columns))
 
-    def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        at = np.flatnonzero(((lower != self.lower) | (upper != self.upper))[self._columns])
-        self.lower, self.upper = lower.copy(), upper.copy()
-        bounds = lower[self._columns[at]], upper[self._columns[at]]
-        self._highs.changeColsBounds(len(at), at.astype(np.int32), *bounds)
-        if len(needed := np.flatnonzero((lower > 0) & ~self.active)):
-            self.activate(needed)
+    def _set_columns(self, columns: Indices) -> None:
+        self._columns, self._places[:] = columns, -1
+        self._places[columns] = np.arange(len(columns))
+        self.active = self._places >= 0
+        self.has_all_columns = bool((self.active | ~self._could_be_used).all())
+        self._reshaped()
 
-    def solve(self, deadline: Deadline) -> Status:
-        """Infeasible means that a ray proves it exactly, for the columns outside the LP too."""
+    def set_objective(self, objective: Objective) -> None:
+        self.objective, places = objective, np.arange(len(self._columns), dtype=np.int32)
+        self._highs.changeColsCost(len(places), places, objective.floats[self._columns])
+
+    def set_bounds(self, box: Box, columns: Indices | None = None) -> None:
+        """Take over the bounds of these columns, or of all."""
+        columns = self._all_columns if columns is None else columns
+        places, lower, upper, needed = self._copy_bounds(
+            *box, *self.box, columns, self._places, work=len(columns)
+        )
+        if len(places):
+            self._highs.changeColsBounds(len(places), places, lower, upper)
+        self.activate(needed)
+
+    def solve(self, deadline: Deadline, box: Box | None = None, cutoff: float = math.inf) -> Status:
+        """If infeasible, `ray` proves that over the box, for the columns outside the LP too."""
+        self._set_cutoff(cutoff)
         while (status := self._run(deadline)) == "infeasible":
-            self.ray, waiting = self._ray_bound(), ~self.active & (self.upper > 0)
+            self.ray, waiting = self._ray_bound(box or self.box), ~self.active & (self.box.upper > 0)
             if self.ray.value > 0 and (self.ray.safe or not waiting.any()):
                 break
             if not waiting.any():
@@ -139,124 +155,166 @@ class LpRelaxation:
             self.activate(np.flatnonzero(promising if promising.any() else waiting))
         return status
 
+    def _set_cutoff(self, cutoff: float) -> None:
+        if cutoff != self._cutoff:
+            self._cutoff = cutoff
+            self._highs.setOptionValue("objective_bound", cutoff)
+
     def _run(self, deadline: Deadline) -> Status:
+        highs = self._highs
         for fresh in (False, True):
             if fresh:
-                self._highs.clearSolver()
-            status = "kTimeLimit"
-            while status == "kTimeLimit":
-                if deadline.passed:
+                highs.clearSolver()
+            status: Status = "stopped"
+            while status == "stopped":
+                seconds = min(deadline.remaining, SLICE_SECONDS)
+                if not seconds:
                     return "stopped"
-                # HiGHS's clock adds up over runs.
-                seconds = self._highs.getRunTime() + min(deadline.remaining, SLICE_SECONDS)
-                self._highs.setOptionValue("time_limit", seconds)
-                self._highs.run()
-                status = self._highs.getModelStatus().name
-            if status == "kInfeasible":
-                return "infeasible"
-            if status == "kUnbounded":
-                return "unbounded"
-            if status == "kOptimal":
+                highs.setOptionValue(
+                    "time_limit", highs.getRunTime() + seconds
+                )  # its clock adds up over runs
+                status = self._run_once()
+            if status in ("optimal", "cut off"):
                 self._read_solution()
-                return "optimal"
+            if status != "failed":
+                return status
         return "failed"
+
+    def _run_once(self) -> Status:
+        self._highs.run()
+        return _STATUSES.get(int(self._highs.getModelStatus()), "failed")
 
     def _read_solution(self) -> None:
         solution = self._highs.getSolution()
         self.point = np.zeros(self.width)
         self.point[self._columns] = solution.col_value
-        self._duals = np.array(solution.row_dual)
-        self._age = np.where(self._duals != 0, 0, self._age + 1)
-        # Not `@`: on a long vector BLAS wakes its threads, which takes longer than the LP did.
-        self.value = float((self.costs.floats * self.point).sum())
+        self._duals = self._factors * solution.row_dual
+        self.value = self._highs.getObjectiveValue()
+        self._solves += 1
+        self._bound_at[self._duals != 0] = self._solves
 
-    def bound(self) -> Bound:
-        """From the last optimal solve, over all variables, active or not."""
-        return self._bound_from(self.costs, self._duals)
+    def bound(self, box: Box | None = None) -> Bound:
+        """From the last solve's duals, over all variables, active or not."""
+        return self._bound_from(self.objective.floats, self._duals, box or self.box)
 
-    def _bound_from(self, costs: Costs, duals: Floats) -> Bound:
-        duals = np.nan_to_num(np.where(self._equation, duals, np.minimum(duals, 0)), posinf=0, neginf=0)
-        work_out = in_integers if self._plain and self.rows.whole else in_floats
-        return work_out(costs, self.rows, duals, self.lower, self.upper)
+    def _bound_from(self, costs: Floats, duals: Floats, box: Box) -> Bound:
+        work = len(self.arrays.columns) + 8 * self.width
+        return Bound(*self._lagrangian(self.arrays, duals, costs, *box, work=work))
 
-    def trial_values(self, column: int, below: float) -> list[float]:
-        """The LP's value after a few pivots, with the variable at most `below`, and with it above that."""
-        highs, at, values = self._highs, int(np.argmax(self._columns == column)), []
-        basis = highs.getBasis()
-        highs.setOptionValue("simplex_iteration_limit", TRIAL_PIVOTS)
-        for limits in ((self.lower[column], below), (below + 1, self.upper[column])):
-            highs.changeColBounds(at, *limits)
-            highs.run()
-            infeasible = highs.getModelStatus().name == "kInfeasible"
-            values.append(np.inf if infeasible else highs.getObjectiveValue())
-            highs.setBasis(basis)
-        highs.changeColBounds(at, self.lower[column], self.upper[column])
-        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
-        return values
-
-    def _ray_bound(self) -> Bound:
+    def _ray_bound(self, box: Box) -> Bound:
         """What HiGHS's ray proves of the cost 0. A positive bound means that no point exists."""
         _, has_ray, ray = self._highs.getDualRay()
         if not has_ray:  # as when a row without variables cannot hold
-            empty, limit = np.diff(self.rows.matrix[:, self._columns].indptr) == 0, self.rows.limit
-            ray = np.sign(limit) * empty * 1.0
-        free = Costs(0 * self.costs.floats, 0 * self.costs.fine, self.costs.unit)
-        return self._bound_from(free, np.asarray(ray))
+            empty = np.diff(self.rows.matrix[:, self._columns].indptr) == 0
+            ray = np.sign(self.rows.limit) * empty
+        return self._bound_from(np.zeros(self.width), self._factors * ray, box)
 
-    def tidy(self, unwanted: Mask) -> None:
-        """Move idle cuts to the pool, and drop `unwanted` columns, where that leaves the basis whole."""
-        idle, droppable = (
-            self._age >= OLDEST,
-            (unwanted & (self.point == 0) & (self.lower == 0) & ~self._needed)[self._columns],
-        )
-        idle[: self._model_rows] = False
-        little = idle.sum() < 0.1 * len(idle) and droppable.sum() < 0.1 * len(droppable)
-        if little or abs(self.value - self._tidied_at) < 1e-9:  # without progress, the same cuts could cycle
-            return
-        self._tidied_at = self.value
-        basic = np.asarray(self._highs.getBasicVariables()[1])
-        idle &= np.isin(np.arange(len(idle)), -1 - basic[basic < 0])
-        droppable[basic[basic >= 0]] = False
-        self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
-        self._highs.deleteCols(int(droppable.sum()), np.flatnonzero(droppable).astype(np.int32))
-        self.active[self._columns[droppable]] = False
-        self._columns = self._columns[~droppable]
-        pool = Rows.stack([self.rows.take(idle), self.pool])
-        self.pool = pool.take(pool.matrix.indptr[1:] <= MOST_POOLED_NONZEROS)
-        self.rows, self._equation, self._age = self.rows.take(~idle), self._equation[~idle], self._age[~idle]
+    def trial_values(self, column: int, below: float, pivots: int, start: WarmStart) -> list[float]:
+        """The LP's value after a few pivots, with the variable at most `below`, and with it above that."""
+        highs, place, values = self._highs, int(self._places[column]), []
+        lower, upper = self.box.lower[column], self.box.upper[column]
+        highs.setOptionValue("simplex_iteration_limit", pivots)
+        for limits in ((lower, below), (below + 1, upper)):
+            highs.changeColBounds(place, *limits)
+            is_cut_off = self._run_once() in ("infeasible", "cut off")
+            values.append(math.inf if is_cut_off else highs.getObjectiveValue())
+            highs.setBasis(start.basis)
+        highs.changeColBounds(place, lower, upper)
+        highs.setOptionValue("simplex_iteration_limit", NO_LIMIT)
+        return values
+
+    def warm_start(self) -> WarmStart:
+        return WarmStart(self._highs.getBasis(), self._shape)
+
+    def resume(self, start: WarmStart) -> None:
+        if start.shape is self._shape and start.basis.valid:
+            self._highs.setBasis(start.basis)
+
+    def basis(self) -> Basis | None:
+        """Over all columns and then the rows."""
+        found = basis_of(self._highs)
+        if found is None:
+            return None
+        places = np.append(self._columns, self.width + np.arange(self.rows.height))
+        basis = Basis(*np.zeros((2, self.width + self.rows.height), bool))
+        basis.basic[places], basis.at_upper[places] = found
+        return basis
+
+    def basic_columns(self) -> Indices:
+        """For each row of the tableau its basic column, or -1 - r for the slack of row r."""
+        basic = np.asarray(self._highs.getBasicVariables()[1], np.int64)
+        return np.where(basic >= 0, self._columns[np.maximum(basic, 0)], basic)
+
+    def tableau_multipliers(self, place: int) -> Floats:
+        """The multiples of the rows that add up to one row of the tableau."""
+        return self._factors * self._highs.getBasisInverseRow(place)[1]
+
+    def loosen(self, rows: Mask) -> None:
+        """Let HiGHS violate these rows by a little, so that it no longer leans on them unless it must."""
+        for at in np.flatnonzero(rows).tolist():
+            largest = np.abs(self.rows.matrix[[at]].data).max(initial=0)
+            self._highs.changeRowBounds(
+                at, -np.inf, self._factors[at] * (self.rows.limit[at] + LOOSENING * largest)
+            )
 
     def cuts(self) -> Rows:
         """Those in the LP now."""
-        return self.rows.take(slice(self._model_rows, None))
+        return self.rows.take(self.is_cut)
 
-    def violated_in_pool(self, tolerance: float) -> Rows:
-        """Take out of the pool the cuts that the last point violates."""
-        violated = self.pool.matrix @ self.point > self.pool.limit + tolerance
-        found = self.pool.take(violated)
-        if found.height:
-            self.pool = self.pool.take(~violated)
-        return found
+    def forget(self, alive: Mask) -> None:
+        """The other variables are fixed at 0 for good, so their terms only cost time."""
+        self.rows, self._arrays = self.rows.among(alive | self.active), None
+        self.pool.forget(alive)
+
+    def tidy(self, unwanted: Mask, oldest: int = OLDEST) -> None:
+        """Move idle cuts to the pool and drop `unwanted` columns, if the basis stays whole."""
+        idle = self.is_cut & (self._solves - self._bound_at >= oldest)
+        droppable = unwanted & self.active & (self.point == 0) & (self.box.lower == 0) & ~self._needed
+        little = idle.sum() < 0.1 * len(idle) and droppable.sum() < 0.1 * len(self._columns)
+        stalled = abs(self.value - self._tidied_at) < 1e-9  # without progress, the same cuts could cycle
+        if oldest > 1 and (little or stalled):
+            return
+        self._tidied_at = self.value
+        basic = self.basic_columns()
+        idle &= np.isin(np.arange(len(idle)), -1 - basic[basic < 0])
+        droppable[basic[basic >= 0]] = False
+        dropped = droppable[self._columns]
+        self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
+        self._highs.deleteCols(int(dropped.sum()), np.flatnonzero(dropped).astype(np.int32))
+        self.pool.add(self.rows.take(idle))
+        self.rows, self.equation, self.is_cut = (
+            self.rows.take(~idle),
+            self.equation[~idle],
+            self.is_cut[~idle],
+        )
+        self._bound_at, self._factors, self._duals = (
+            self._bound_at[~idle],
+            self._factors[~idle],
+            self._duals[~idle],
+        )
+        self._set_columns(self._columns[~dropped])
 
 
-def _rows_of(block: RowBlock, width: int) -> Rows:
-    """Each row's reason is its number in the model."""
-    sides = block.coefficients, block.right_side
-    whole = all(side.scale == 1 and side.largest < LARGEST_WHOLE for side in sides)
-    sign = -1 if block.sense == ">=" else 1
-    values, limit = (sign * (side.scaled.astype(np.int64) if whole else side.floats()) for side in sides)
-    rows = Rows.of([(owners_of(block.starts), block.columns, values)], limit, width)
-    return rows.because(range(block.first, block.first + rows.height))
+@kernel
+def _copy_bounds(
+    lower: Floats, upper: Floats, own_lower: Floats, own_upper: Floats, columns: Indices, places: Indices
+) -> tuple[NDArray[np.int32], Floats, Floats, Indices]:
+    """HiGHS's columns that change, with their new bounds; and the columns that must now join the LP."""
+    changed, lows, highs = np.empty(len(columns), np.int32), np.empty(len(columns)), np.empty(len(columns))
+    needed = np.empty(len(columns), np.int64)
+    count, needed_count = 0, 0
+    for column in columns:
+        if lower[column] == own_lower[column] and upper[column] == own_upper[column]:
+            continue
+        own_lower[column], own_upper[column] = lower[column], upper[column]
+        if places[column] >= 0:
+            changed[count], lows[count], highs[count] = places[column], lower[column], upper[column]
+            count += 1
+        elif lower[column] != 0:
+            needed[needed_count] = column
+            needed_count += 1
+    return changed[:count], lows[:count], highs[:count], needed[:needed_count]
 
 
-def _limits(block: VariableBlock) -> tuple[Floats, Floats]:
-    lower, upper = lower_bounds(block), block.upper.floats()
-    return (np.ceil(lower), np.floor(upper)) if block.integer else (lower, upper)
-
-
-def _packed(matrix: Any) -> tuple[int, Any, Any, Floats]:
-    return (
-        matrix.nnz,
-        matrix.indptr[:-1].astype(np.int32),
-        matrix.indices.astype(np.int32),
-        matrix.data.astype(float),
-    )
+def _packed(matrix: Any) -> tuple[int, Indices, Indices, Floats]:
+    return matrix.nnz, matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data

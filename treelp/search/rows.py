@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from treelp.core.arrays import Floats, Indices, Mask
+
 
 class Rows(NamedTuple):
     """`matrix @ point <= limit`, where `matrix` is a scipy CSR array.
@@ -14,7 +16,8 @@ class Rows(NamedTuple):
 
     matrix: Any
     limit: Any
-    reasons: Any = None  # for a proof: an array with an object for each row, which says why it holds
+    reasons: Any = None  # for the user's cuts: an array with the name of each one's separator
+    numbers: Any = None  # in a search: each row's number in the log
 
     @classmethod
     def of(cls, terms: Sequence[tuple[Any, Any, Any]], limit: Any, width: int) -> "Rows":
@@ -35,10 +38,12 @@ class Rows(NamedTuple):
         if len(filled := [batch for batch in batches if batch.height]) < 2:
             return (filled or batches)[0]
         explained = all(batch.reasons is not None for batch in filled)
+        numbered = all(batch.numbers is not None for batch in filled)
         return cls(
             vstack([batch.matrix for batch in filled], format="csr"),
             np.concatenate([batch.limit for batch in filled]),
             np.concatenate([batch.reasons for batch in filled]) if explained else None,
+            np.concatenate([batch.numbers for batch in filled]) if numbered else None,
         )
 
     @property
@@ -50,10 +55,50 @@ class Rows(NamedTuple):
         return self.matrix.dtype.kind == self.limit.dtype.kind == "i"
 
     def take(self, rows: Any) -> "Rows":
-        return Rows(self.matrix[rows], self.limit[rows], None if self.reasons is None else self.reasons[rows])
+        return Rows(*(None if part is None else part[rows] for part in self))
+
+    def among(self, columns: Mask) -> "Rows":
+        """Without the terms of the other columns."""
+        if columns[self.matrix.indices].all():
+            return self
+        matrix = self.matrix.copy()
+        matrix.data *= columns[matrix.indices]
+        matrix.eliminate_zeros()
+        return self._replace(matrix=matrix)
 
     def because(self, reasons: Sequence[Any]) -> "Rows":
         return self._replace(reasons=np.fromiter(reasons, object, self.height))
+
+
+class RowArrays(NamedTuple):
+    """Numbered rows as kernels take them: in compressed sparse form, and all in floats."""
+
+    starts: Indices
+    columns: Indices
+    values: Floats
+    limit: Floats
+    equation: Mask
+    numbers: Indices
+
+    @classmethod
+    def of(cls, rows: Rows, equation: Mask) -> "RowArrays":
+        matrix = rows.matrix
+        starts, columns = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+        numbers = np.zeros(0, np.int64) if rows.numbers is None else rows.numbers
+        return cls(starts, columns, matrix.data.astype(float), rows.limit.astype(float), equation, numbers)
+
+
+class ColumnArrays(NamedTuple):
+    """The same cells, column by column."""
+
+    starts: Indices
+    rows: Indices
+    values: Floats
+
+    @classmethod
+    def of(cls, rows: Rows) -> "ColumnArrays":
+        matrix = rows.matrix.tocsc()
+        return cls(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(float))
 
 
 def _numbers(values: Any) -> Any:

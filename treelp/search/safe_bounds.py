@@ -1,118 +1,137 @@
 """Lower bounds that rounding cannot spoil.
 
-Any multipliers of the right sign give a valid Lagrangian bound over the box of the variables. HiGHS's
-duals are rounded to a binary grid, and that bound is then worked out in integers. Where rows or bounds are
-not whole, it is worked out in floats, less the most that rounding can add (Neumaier and Shcherbina 2004).
+Any multipliers of the right sign give a valid Lagrangian bound over the box of the variables. HiGHS's duals
+are rounded to a binary grid, so that a proof can state them, and the bound is worked out in floats, less the
+most that rounding can add (Neumaier and Shcherbina 2004).
 """
 
 import math
-from fractions import Fraction
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
-from treelp.core.arrays import Floats, Indices, Mask
-from treelp.core.numbers import Numbers
-from treelp.search.rows import Rows
+from treelp.core.arrays import Floats, Indices
+from treelp.core.kernels.running import inner_kernel, kernel
+from treelp.proof.log import Sum
+from treelp.search.objective import Objective
+from treelp.search.rows import RowArrays
 
-# The LP's costs are below 2**COST_BITS; finer digits are kept to 2**-FINE_BITS of its unit.
-COST_BITS, FINE_BITS = 20, 40
+# The largest multiplier gets this many bits.
+MULTIPLIER_BITS = 50
 EPSILON = 2.0**-52
-# Bounds of variables up to this size can be multiplied out in integers.
-LARGEST_LIMIT = 2**53
-
-
-class Costs(NamedTuple):
-    """Exact costs, as the LP sees them. `fine` is rounded down."""
-
-    floats: Floats
-    fine: Indices
-    unit: Fraction  # the true worth of 1 in `floats`
-    offset: Fraction = Fraction(0)  # what every point costs besides
-
-    @classmethod
-    def of(cls, costs: Numbers, offset: Fraction = Fraction(0)) -> "Costs":
-        shift = max(costs.largest.bit_length() - COST_BITS, 0)
-        fine = (
-            (costs.exact_array(costs.largest << max(shift, FINE_BITS) | 1 << shift) << FINE_BITS) >> shift
-        ).astype(np.int64)
-        return cls(fine / 2.0**FINE_BITS, fine, Fraction(1 << shift, costs.scale), offset)
+# Covers what underflows in a product.
+UNDERFLOW = 1e-250
+# Whole floats below this can be added to exactly.
+LARGEST_WHOLE = 2.0**50
 
 
 class Bound(NamedTuple):
-    """Every point of the box that meets the rows costs at least `value`.
+    """Every point of the box that meets the rows costs at least `value`, in the objective's unit.
 
-    Each unit that variable j lies off its cheaper bound adds `abs(reduced[j]) * step`, and each unit of slack
-    in row i adds `abs(multipliers[i]) * step`.
+    Each unit that variable j lies off its cheaper bound adds at least `abs(reduced[j])`.
     """
 
-    value: Fraction
-    reduced: Indices
-    step: Fraction
-    multipliers: Indices
+    value: float
     # False if a variable has no bound on its cheaper side. HiGHS's word that it costs nothing is then taken.
-    safe: bool = True
+    safe: bool
+    reduced: Floats
+    rows: Indices  # by their numbers in the log
+    multipliers: Floats  # whole multiples of `step`
+    step: float
 
-    def reach(self, cutoff: Fraction, columns: Indices) -> Indices:
-        """How far these whole variables can lie off their cheaper bounds at a cost of at most `cutoff`."""
-        return max(self._room(cutoff), 0) // np.abs(self.reduced[columns])
-
-    def must_be_tight(self, cutoff: Fraction) -> Mask:
-        """The rows that have no slack in any such solution, provided that a slack is whole."""
-        return np.abs(self.multipliers) > self._room(cutoff)
-
-    def _room(self, cutoff: Fraction) -> int:
-        return max(min((cutoff - self.value) // self.step, 2**62), -1)
-
-
-def is_plain_box(lower: Floats, upper: Floats) -> bool:
-    """Whether all bounds are whole and finite."""
-    within = lower.min(initial=0) > -LARGEST_LIMIT and upper.max(initial=0) < LARGEST_LIMIT
-    return bool(within and (lower == np.rint(lower)).all() and (upper == np.rint(upper)).all())
+    def sum(self, objective: Objective | None = None) -> Sum:
+        """Without the objective for which it is a bound, it is a ray."""
+        if objective is None:
+            return Sum(self.rows, self.multipliers)
+        return Sum(self.rows, self.multipliers, objective.unit, self.step, objective.added)
 
 
-def in_integers(costs: Costs, rows: Rows, duals: Floats, lower: Floats, upper: Floats) -> Bound:
-    """For whole rows and a plain box. The duals have the right signs."""
-    used = np.flatnonzero(duals)
-    matrix, duals = rows.matrix[used], duals[used]
-    reach = float(np.abs(duals).sum()) * float(np.abs(matrix.data).max(initial=1))
-    bits = min(FINE_BITS, 61 - int(reach + len(used)).bit_length())  # so that no column's sum overflows
-    if bits < 0:
-        return in_integers(costs, rows, np.zeros(rows.height), lower, upper)
-    multiplier = np.rint(duals * 2.0**bits).astype(np.int64)
-    reduced = (costs.fine >> (FINE_BITS - bits)) - multiplier @ matrix
-    corner = np.where(reduced < 0, upper, lower)
-    away = np.flatnonzero(corner)
-    total = _dot(reduced[away], corner[away].astype(np.int64)) + _dot(multiplier, rows.limit[used])
-    total += sum(lower[lower < 0].astype(np.int64).tolist())  # a cost rounded down flatters a negative value
-    step = costs.unit / 2**bits
-    multipliers = np.zeros(rows.height, np.int64)
-    multipliers[used] = multiplier
-    return Bound(total * step + costs.offset, reduced, step, multipliers)
+@kernel
+def lagrangian_bound(
+    rows: RowArrays, duals: Floats, costs: Floats, lower: Floats, upper: Floats
+) -> tuple[float, bool, Floats, Indices, Floats, float]:
+    """The fields of a Bound. The duals have HiGHS's signs; one of the wrong sign counts as 0."""
+    numbers, multipliers, step = np.empty(len(duals), np.int64), np.empty(len(duals)), _step(rows, duals)
+    reduced, sizes, counts = costs.copy(), np.abs(costs), np.zeros(len(costs))
+    total, size, used = 0.0, 0.0, 0
+    for row in range(len(duals)):
+        if not _counts(rows, duals, row) or abs(duals[row]) < step:
+            continue
+        numbers[used] = rows.numbers[row]
+        multipliers[used] = np.rint(-duals[row] / step)
+        multiplier = multipliers[used] * step
+        used += 1
+        total -= multiplier * rows.limit[row]
+        size += abs(multiplier * rows.limit[row]) + abs(total)
+        for cell in range(rows.starts[row], rows.starts[row + 1]):
+            column, term = rows.columns[cell], multiplier * rows.values[cell]
+            reduced[column] += term
+            sizes[column] += abs(term) + UNDERFLOW
+            counts[column] += 1
+    safe = True
+    for column in range(len(costs)):
+        cost, error = reduced[column], 0.0
+        if sizes[column] > 0:
+            error = (counts[column] + 3) * EPSILON * sizes[column] + UNDERFLOW
+        least = min(
+            _least(cost - error, lower[column], upper[column]),
+            _least(cost + error, lower[column], upper[column]),
+        )
+        reduced[column] = math.copysign(max(abs(cost) - error, 0.0), cost)
+        if least == -np.inf:
+            safe = False
+            least = cost * min(max(0.0, lower[column]), upper[column])
+            reduced[column] = 0.0
+        if least != 0:
+            total += least
+            size += abs(least) + abs(total)
+    value = float(total - 2 * EPSILON * size)
+    return value, safe, reduced, numbers[:used].copy(), multipliers[:used].copy(), step
 
 
-def _dot(first: Indices, second: Indices) -> int:
-    return sum(map(mul, first.tolist(), second.tolist()))
+@inner_kernel
+def _counts(rows: RowArrays, duals: Floats, row: int) -> bool:
+    return abs(duals[row]) < 1e100 and (duals[row] < 0 or rows.equation[row])
 
 
-def in_floats(costs: Costs, rows: Rows, duals: Floats, lower: Floats, upper: Floats) -> Bound:
-    """For any rows and bounds. The duals have the right signs."""
-    used = np.flatnonzero(duals)
-    matrix, limit, multiplier = rows.matrix[used], rows.limit[used], duals[used]
-    reduced = costs.floats - multiplier @ matrix
-    terms = np.bincount(matrix.indices, minlength=len(reduced))
-    error = (terms + 3) * EPSILON * (np.abs(costs.floats) + np.abs(multiplier) @ abs(matrix))
-    error += 2.0**-FINE_BITS * (costs.floats != 0) + 2.0**-FINE_BITS * (lower < 0)
-    with np.errstate(invalid="ignore"):
-        ends = [(reduced + sign * error) * side for sign in (-1, 1) for side in (lower, upper)]
-    least = np.where(np.isnan(ends), 0, ends).min(axis=0)
-    unbounded = np.isinf(least)
-    parts = np.concatenate([least[~unbounded], multiplier * limit])
-    nearest = np.clip(0, lower[unbounded], upper[unbounded])
-    total = math.fsum(parts) - 4 * EPSILON * float(np.abs(parts).sum()) + float(reduced[unbounded] @ nearest)
-    sure = np.where(unbounded, 0, np.sign(reduced) * np.maximum(np.abs(reduced) - error, 0))
-    step = 2.0 ** (math.frexp(max(np.abs(sure).max(initial=0), np.abs(duals).max(initial=0), 1))[1] - 60)
-    whole = [np.trunc(values / step).astype(np.int64) for values in (sure, duals)]
-    value = Fraction(total) * costs.unit + costs.offset
-    return Bound(value, whole[0], Fraction(step) * costs.unit, whole[1], not unbounded.any())
+@inner_kernel
+def _step(rows: RowArrays, duals: Floats) -> float:
+    largest = 1e-100
+    for row in range(len(duals)):
+        if _counts(rows, duals, row):
+            largest = max(largest, abs(duals[row]))
+    return 2.0 ** float(math.frexp(largest)[1] - MULTIPLIER_BITS)
+
+
+@inner_kernel
+def _least(cost: float, lower: float, upper: float) -> float:
+    if cost == 0:
+        return 0.0
+    return cost * lower if cost > 0 else cost * upper
+
+
+@kernel
+def fix_by_reduced_costs(
+    reduced: Floats, room: float, columns: Indices, lower: Floats, upper: Floats
+) -> Indices:
+    """Narrow these integer variables to where they add at most `room`. Returns those that changed.
+
+    The box must be the one for which the reduced costs were worked out.
+    """
+    changed, count = np.empty(len(columns), np.int64), 0
+    room = room * (1 + 8 * EPSILON)
+    for column in columns:
+        cost, span = abs(reduced[column]), min(upper[column] - lower[column], LARGEST_WHOLE)
+        start = lower[column] if reduced[column] > 0 else upper[column]
+        if cost * span <= room or abs(start) > LARGEST_WHOLE:
+            continue
+        reach = np.floor(room / cost)
+        if reach >= span:
+            continue
+        if reduced[column] > 0:
+            upper[column] = start + reach
+        else:
+            lower[column] = start - reach
+        changed[count] = column
+        count += 1
+    return changed[:count].copy()

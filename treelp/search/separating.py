@@ -13,7 +13,8 @@ from treelp.linear.container import AnyModel
 from treelp.linear.foreign.floats import meant, numbers_meant
 from treelp.linear.foreign.inequalities import inequality_of
 from treelp.linear.variables import Point, Variables
-from treelp.search.cut_loop import LEAST_VIOLATION
+from treelp.search.cut_pool import LEAST_VIOLATION
+from treelp.search.exact_rows import exact_sides
 from treelp.search.rows import Rows
 from treelp.search.steps import row_text
 
@@ -70,13 +71,7 @@ class Separation:
         if self._returns >= MOST_RETURNS:
             return self.found[0]
         alive = alive | (self._known is not None)
-        rows = self._violated(self._searching, values, alive, LEAST_VIOLATION)
-        if alive[rows.matrix.indices].all():
-            return self._kept(rows)
-        matrix = rows.matrix.copy()
-        matrix.data *= alive[matrix.indices]
-        matrix.eliminate_zeros()
-        return self._kept(rows._replace(matrix=matrix))
+        return self._kept(self._violated(self._searching, values, alive, LEAST_VIOLATION).among(alive))
 
     def against(self, point: Numbers) -> Rows:
         """The cuts that an exact point violates. Where every variable is whole, by any amount."""
@@ -157,15 +152,6 @@ def _yielded(separator: Any, point: Point) -> Iterator[tuple[Any, str]]:
         for row in rows or ():
             frame = getattr(rows, "gi_frame", None)
             yield row, place_text(frame.f_code.co_filename, frame.f_lineno) if frame else place_of(separator)
-
-
-def exact_sides(rows: Rows) -> tuple[Numbers, Numbers]:
-    """The coefficients and the limits that a batch of the user's cuts stands for."""
-    first, second = (
-        Numbers(side) if side.dtype.kind == "i" else numbers_meant(side.tolist(), str)
-        for side in (rows.matrix.data, rows.limit)
-    )
-    return first, second
 
 
 def with_cuts(model: AnyModel, rows: Rows) -> AnyModel:

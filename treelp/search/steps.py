@@ -25,7 +25,7 @@ class _Rounds:
         self._model, self.numbers = model, count(1)
         self._blocks = list(model.variables.values())
         self._ends = list(accumulate(len(block.index) for block in self._blocks))
-        self._plain = _plain_bound(model)
+        self._plain, self._limits = _plain_bound(model), limits_of(model)
 
     def bound(self, proven: Any) -> Fraction | float | None:
         """While columns are missing, the LP may prove less than the variables' own bounds do."""
@@ -35,8 +35,9 @@ class _Rounds:
         block = self._blocks[np.searchsorted(self._ends, column, side="right")]
         return member_name(block.name, block.index[column - block.first])
 
-    def branch_text(self, lp: LpRelaxation, branch: Branch) -> str:
-        fixed = lp.lower[branch.column] == lp.upper[branch.column]
+    def branch_text(self, branch: Branch) -> str:
+        lower, upper = self._limits[branch.column]
+        fixed = branch.limit == (upper if branch.direction else lower)
         sign = "=" if fixed else ("<=", ">=")[branch.direction]
         return f"{self.name(branch.column)} {sign} {int(branch.limit)}"
 
@@ -49,7 +50,7 @@ class _Rounds:
             np.flatnonzero(np.abs(point) > 1e-6).tolist(), key=lambda at: not is_fractional(float(point[at]))
         )
         values = Several(f"{self.name(at)} = {_value_text(point[at])}" for at in used)
-        value = _number(lp.value * float(lp.costs.unit) + float(lp.costs.offset))
+        value = _number(float(lp.objective.true_value(lp.value)))
         first = row_text(cuts, self.name) if cuts.height else None
         cells = next(self.numbers), *before, value, values, cuts.height, first, *after
         return Step(cells, point=support(self._model, point))
@@ -121,7 +122,7 @@ def search_rounds(model: Model) -> Watch:
         then: str,
         solved: bool,
     ) -> Step:
-        where = f"{node}: {rounds.branch_text(lp, branch)}" if branch else "root"
+        where = f"{node}: {rounds.branch_text(branch)}" if branch else "root"
         after = rounds.bound(bound), best.value if best else None, then
         if not solved:
             # Variables are fixed wherever that loses no better solution, so the LP may run out of points.

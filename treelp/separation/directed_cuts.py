@@ -13,7 +13,8 @@ from treelp.core.kernels.flow import arcs_into
 from treelp.core.kernels.running import kernel, run
 from treelp.core.tree import Tree
 from treelp.models.connected.arborescence import Arborescence
-from treelp.search.cut_loop import LEAST_VIOLATION, CutModel
+from treelp.search.cut_loop import CutModel
+from treelp.search.cut_pool import LEAST_VIOLATION
 from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, in_units, sink_sides
 

@@ -13,7 +13,8 @@ from treelp.core.problems.k_tree import KTree
 from treelp.core.tree import Tree
 from treelp.models.connected import k_tree as models
 from treelp.models.connected.reading import simple_graph
-from treelp.search.cut_loop import LEAST_VIOLATION, CutModel
+from treelp.search.cut_loop import CutModel
+from treelp.search.cut_pool import LEAST_VIOLATION
 from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, UNIT, in_units, sink_sides
 from treelp.separation.subtours import violated_sets

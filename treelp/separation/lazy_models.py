@@ -29,9 +29,11 @@ from treelp.separation.tours import WORK_FOR_AN_EDGE
 def lazy_undirected(formulation: str, problem: KTree) -> LazyModel:
     """The k-tree's formulation `subtour`, `subtour-facets` or `cut`."""
     cuts = UndirectedCuts(problem, facets=formulation == "subtour-facets")
-    own = cuts.cut_model(cuts.cuts if formulation == "cut" else cuts.subtours)
-    separator = Ready(own.separate.__name__, partial(_bound_undirected, own.model, own.separate))
-    return LazyModel(Variables(own.model), (separator,))
+    separate = cuts.cuts if formulation == "cut" else cuts.subtours
+    model = cuts.cut_model(separate).model
+    return LazyModel(
+        Variables(model), (Ready(separate.__name__, partial(_bound_undirected, model, separate)),)
+    )
 
 
 def lazy_directed(base: Arborescence) -> LazyModel:

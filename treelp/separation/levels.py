@@ -12,7 +12,7 @@ from treelp.models.balls import Balls, BallSearch
 from treelp.models.location import roles
 from treelp.models.location.assignment import losses
 from treelp.models.location.benders import paying_clients
-from treelp.search.cut_loop import LEAST_VIOLATION
+from treelp.search.cut_pool import LEAST_VIOLATION
 from treelp.search.rows import Rows
 
 

@@ -13,7 +13,7 @@ from treelp.core.errors import InputError
 from treelp.core.graph import Graph
 from treelp.core.stopping import checkpoint
 from treelp.linear.variables import Variables
-from treelp.search.cut_loop import LEAST_VIOLATION
+from treelp.search.cut_pool import LEAST_VIOLATION
 from treelp.search.rows import Rows
 from treelp.separation.ready import Sets, graph_on
 

@@ -19,7 +19,7 @@ from treelp.core.kernels.running import kernel, run
 from treelp.core.labels import Labels
 from treelp.core.stopping import stopping
 from treelp.linear.variables import Variables
-from treelp.search.cut_loop import LEAST_VIOLATION
+from treelp.search.cut_pool import LEAST_VIOLATION
 from treelp.search.rows import Rows
 from treelp.separation.flow import SLACK, UNIT, in_units
 from treelp.separation.ready import ENTERING, INSIDE, LEAVING, Edges, Sets

@@ -15,7 +15,7 @@ from treelp.core.labels import Labels
 from treelp.core.numbers import Numbers
 from treelp.linear.highs_backend import lower_bounds
 from treelp.linear.variables import Point, Variables
-from treelp.search.cut_loop import LEAST_VIOLATION
+from treelp.search.cut_pool import LEAST_VIOLATION
 from treelp.search.rows import Rows
 from treelp.search.separating import Separate
 

@@ -1,4 +1,4 @@
-"""Directed cuts with a proof: the whole graph, no fixing, and a reason for every cut."""
+"""Directed cuts with a proof: the whole graph, and a reason for every cut."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,11 +15,12 @@ from treelp.core.problems.k_tree import KTree
 from treelp.core.problems.steiner_tree import SteinerTree
 from treelp.core.settings import Settings
 from treelp.core.tree import Tree
-from treelp.engine.certifying import with_proof
+from treelp.engine.certifying import point_data, with_proof
+from treelp.engine.searching import outcome_of
 from treelp.models.connected.arborescence import Arborescence, edge_values, tree_at
-from treelp.proof.log import Prover, point_data
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel
+from treelp.search.cutoff import Incumbent
 from treelp.search.rows import Rows
 from treelp.separation.directed_cuts import DirectedCuts, directed_cut_model
 
@@ -60,9 +61,6 @@ def _searched(
     graph, separator = base.graph, cuts.separate
     assert isinstance(separator, DirectedCuts)
 
-    def accept(point: Numbers) -> Incumbent:
-        return Incumbent(base.model.objective_at(point), tree_at(base.model, graph, point.floats()))
-
     def statement(rows: Rows, found: Incumbent | None) -> Data:
         order = separator.root_order
         point = {"point": point_data(_point_of(base, order, *found.solution))} if found else {}
@@ -74,11 +72,9 @@ def _searched(
             **point,
         }
 
-    prover = Prover(cuts, accept, settings.deadline)
-    search = BranchAndCut(
-        prover.problem, settings, lambda point: tree_at(base.model, graph, point), best, rounding
-    )
-    return with_proof(search, prover, settings, lambda tree: graph.subgraph_data(*tree), statement)
+    search = BranchAndCut(cuts, settings, lambda point: tree_at(base.model, graph, point), best, rounding)
+    outcome = outcome_of(search, settings, lambda tree: graph.subgraph_data(*tree))
+    return with_proof(search, outcome, settings, statement)
 
 
 def _reason(base: Arborescence, row: Any) -> Data:

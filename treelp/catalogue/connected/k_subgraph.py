@@ -20,7 +20,8 @@ from treelp.engine.entry import Checker, Entry, Method, Option, Theory, brute_fo
 from treelp.engine.source import Source
 from treelp.linear.solution import ModelSolution
 from treelp.models.connected import k_subgraph as models
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut
+from treelp.search.cutoff import Incumbent
 from treelp.separation.directed_cuts import directed_cut_model
 
 

@@ -27,8 +27,9 @@ from treelp.linear.container import Model
 from treelp.models.connected import k_tree as models
 from treelp.models.connected.arborescence import edge_values, tree_at
 from treelp.models.connected.reading import forced_nodes, simple_graph
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel
+from treelp.search.cutoff import Incumbent
 from treelp.separation.directed_cuts import directed_cut_model
 from treelp.separation.k_tree import UndirectedCuts
 

@@ -21,8 +21,9 @@ from treelp.engine import searching
 from treelp.engine.entry import Method, Option, P, Relaxation
 from treelp.engine.registry import entry_of
 from treelp.models.connected.arborescence import Arborescence, edge_values, tree_at
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel
+from treelp.search.cutoff import Incumbent
 from treelp.search.rows import Rows
 from treelp.separation.directed_cuts import directed_cut_model
 from treelp.separation.first_cuts import cuts_round, no_leaves

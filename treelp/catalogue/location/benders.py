@@ -25,8 +25,9 @@ from treelp.engine.formulate import MOST_WRITTEN_NONZEROS, solve_integer
 from treelp.linear.rounding import twelve_digits
 from treelp.linear.solution import is_whole, support
 from treelp.models.location import assignment, benders, roles
-from treelp.search.branch_and_cut import BranchAndCut, Incumbent
+from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel
+from treelp.search.cutoff import Incumbent
 from treelp.search.lp import LpRelaxation
 from treelp.search.steps import cut_rounds
 from treelp.separation.levels import Levels
@@ -75,7 +76,7 @@ class _Root:
         price, rounds = self._trade_at(STEPS if len(self._traded) else None), 0
         while (status := self.lp.solve(settings.deadline)) == "optimal":
             lp, extra, rounds = self.lp, extra / WIDENING, rounds + 1
-            self.bound = max(lp.bound().value, self.bound or Fraction(0))
+            self.bound = max(Fraction(lp.objective.true_value(lp.bound().value)), self.bound or Fraction(0))
             after_round()
             cuts = self.levels.violated(lp.point, extra)
             cuts = cuts if cuts.height else self.levels.violated(lp.point)
@@ -104,11 +105,11 @@ class _Root:
 
     def _trade_at(self, price: int | None) -> int | None:
         """At this step of the ladder alone, or not at all."""
-        lower, upper = self.lp.lower.copy(), self.lp.upper.copy()
+        lower, upper = box = self.lp.box.copy()
         most = self._problem.tree.node_count * benders.PARTS
         upper[self._traded] = (np.arange(len(self._traded)) == price) * most
         lower[self._traded] = -upper[self._traded]
-        self.lp.set_bounds(lower, upper)
+        self.lp.set_bounds(box)
         return price
 
     def _reprice(self, price: int, cut_count: int) -> int | None:
@@ -121,7 +122,7 @@ class _Root:
         if following == price:
             return price if cut_count else self._trade_at(None)
         self.lp = LpRelaxation.of(self.model)
-        self.lp.add(lp.rows.take(np.arange(self.lp.rows.height, lp.rows.height)))
+        self.lp.add(lp.cuts())
         return self._trade_at(following)
 
     def _uniform_opening(self) -> float:
@@ -199,9 +200,9 @@ def _search(problem: Instance, settings: Settings) -> Outcome:
     if search.finished or not search.best or not _is_too_close(search):
         return searching.outcome_of(search, settings, labelled, lambda: root.bound)
     details = {
-        "nodes": search.nodes,
-        "rounds": search.rounds,
-        "cuts": search.cuts,
+        "nodes": search.solver.nodes,
+        "rounds": search.solver.rounds,
+        "cuts": search.solver.cuts,
         "exact_bounds": False,
     }
     return Outcome(labelled(search.best.solution), search.best.value, proof="solver", details=details)

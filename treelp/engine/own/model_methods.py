@@ -7,16 +7,16 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from treelp.core.errors import counted, listing
+from treelp.core.errors import InputError, counted, listing
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.settings import Settings
+from treelp.engine.certifying import proven_model
 from treelp.engine.entry import Relaxation
 from treelp.engine.searching import outcome_of, relaxation
 from treelp.linear import simplex
 from treelp.linear.constraints import limits_of, row_names
 from treelp.linear.diagnosis import conflict, improving_ray
-from treelp.linear.exact_vertex import exact_point
 from treelp.linear.solution import ModelSolution
 from treelp.search.exact_search import search_exactly
 from treelp.search.lazy import LazyModel, LazySearch, Resolving, is_plain
@@ -35,13 +35,17 @@ def by_branch_and_cut(lazy: LazyModel, settings: Settings) -> Outcome:
     may_give_way = lazy.is_guided
     until = partial(is_plain, search) if may_give_way else lambda: False
     outcome = outcome_of(search, settings.keeping(turned), lazy.variables.solution, until=until)
-    if search.unbounded:
+    if search.solver.failure == "unbounded":
         return Outcome(status="unbounded", proof="solver")
     if search.finished or settings.deadline.passed or not may_give_way:
         return turned(outcome)
     # Cuts leave out the variables that were fixed, which no better solution uses.
-    again = _by_mips(parts, Resolving(parts, search.best, search.bound), settings, search.lp.cuts())
-    why = "HiGHS failed on an LP" if search.lp_failed else f"few of {search.nodes:,} nodes had a cut"
+    again = _by_mips(parts, Resolving(parts, search.best, search.bound), settings, search.root.lp.cuts())
+    why = (
+        "HiGHS failed on an LP"
+        if search.solver.failure == "failed"
+        else f"few of {search.solver.nodes:,} nodes had a cut"
+    )
     note = f"{why}, so HiGHS solved the MIP with the cuts found, {counted(again.details['solves'], 'time')}"
     return replace(again, notes=(note, *again.notes), details={**outcome.details, **again.details})
 
@@ -105,19 +109,31 @@ def explained(lazy: LazyModel, outcome: Outcome, settings: Settings) -> Outcome:
     """With a ray if the model is unbounded, and with rows that conflict if it is infeasible."""
     if lazy.separators or settings.deadline.passed:
         return outcome
-    quiet = Settings(settings.deadline)
     # HiGHS may not tell an unbounded MIP from an infeasible one.
-    if outcome.status in ("unbounded", "unknown") and (ray := improving_ray(lazy.model, quiet)):
-        answer = lazy.model.with_objective(0, maximize=False).solve_with(quiet)
-        if answer.status in ("optimal", "infeasible"):
-            outcome = _endless(lazy, None if answer.point is None else exact_point(answer), ray, "solver")
+    if outcome.status in ("unbounded", "unknown"):
+        outcome = _if_endless(lazy, outcome, Settings(settings.deadline, certify=True))
     if outcome.status != "infeasible":
         return outcome
     settings.keep(lambda: outcome)
-    rows, irreducible = conflict(lazy.model, Settings(settings.deadline.at_most(CONFLICT_SECONDS)))
+    try:
+        rows, irreducible = conflict(lazy.model, Settings(settings.deadline.at_most(CONFLICT_SECONDS)))
+    except InputError:  # HiGHS cannot take the model
+        return outcome
     names = [*map(row_names(lazy.model).__getitem__, rows)]
     details = {**outcome.details, "conflict": names, "irreducible": irreducible}
     return replace(outcome, notes=(_conflict_text(lazy, names, irreducible),), details=details)
+
+
+def _if_endless(lazy: LazyModel, outcome: Outcome, settings: Settings) -> Outcome:
+    """With an improving ray, a model is unbounded if it has any solution."""
+    ray = improving_ray(lazy.model, settings)
+    if ray is None:
+        return outcome
+    flat = LazyModel(lazy.variables.of(lazy.model.with_objective(0, maximize=False)))
+    found = proven_model(flat, "model", lazy.variables.solution, settings)
+    if found.solution is not None:
+        return _endless(lazy, lazy.variables.point(found.solution), ray, "solver")
+    return found if found.status == "infeasible" else Outcome.stopped_at()
 
 
 def _conflict_text(lazy: LazyModel, rows: Sequence[str], irreducible: bool) -> str:

@@ -3,17 +3,19 @@
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from treelp.core.errors import InputError, LimitError, VerificationError
+from treelp.core.errors import InputError, LimitError, StoppedError, VerificationError
 from treelp.core.files import require_writable, write_text
 from treelp.core.polyhedra import Inequalities
 from treelp.core.settings import Deadline, Settings, deadline_in
-from treelp.engine.certifying import first_solution, prover_for
+from treelp.engine.certifying import proven_model
+from treelp.engine.search_proofs import checked_vipr
 from treelp.formats.polyhedra.files import INEQUALITY_WRITERS, write_polyhedron
 from treelp.lab.polyhedra.answers import Hull, Vertices
 from treelp.lab.polyhedra.conversion import DEFAULT_TIME_LIMIT
@@ -21,9 +23,7 @@ from treelp.lab.polyhedra.subject import inequalities_of, model_of, subject_of
 from treelp.linear.exact_vertex import solve_exactly
 from treelp.linear.model import LinearModel
 from treelp.linear.variables import Variables
-from treelp.proof.vipr import vipr_text
-from treelp.search.lazy import LazyModel, LazySearch
-from treelp.search.node_queue import Trail
+from treelp.search.lazy import LazyModel
 
 MODEL_SUFFIXES = (*INEQUALITY_WRITERS, ".vipr")
 MOST_NONZEROS = 1_000_000
@@ -61,12 +61,15 @@ def _proof_text(model: LinearModel, settings: Settings) -> str:
             f"the model has {model.nonzero_count:,} nonzeros, and proofs stop at {MOST_NONZEROS:,}; "
             "`solve -o` saves a certificate that `verify` checks"
         )
-    if model.relax().solve_with(settings).status == "unbounded":
+    lazy = LazyModel(Variables(model))
+    outcome = proven_model(lazy, "model", lambda _: {}, replace(settings, certify=True))
+    if outcome.status == "unbounded":
         raise InputError("the model is unbounded, which VIPR cannot state; bound its variables")
-    parts = LazySearch(LazyModel(Variables(model)))
-    prover = prover_for(parts, settings)
-    tree, _ = prover.tree(Trail(), first_solution(parts, settings), trusted=False)
-    return vipr_text(model, prover.best.solution if prover.best else None, tree)
+    if outcome.stopped or outcome.certificate is None:
+        raise StoppedError(
+            "no proof was finished; raise --time-limit, or choose a formulation with a smaller gap"
+        )
+    return checked_vipr(model, outcome.certificate)
 
 
 def _point_in(deadline: Deadline, system: Inequalities) -> Sequence[Fraction] | None:

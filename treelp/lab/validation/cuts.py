@@ -19,9 +19,9 @@ from treelp.engine.own.model import ModelProblem
 from treelp.engine.registry import entry_of
 from treelp.engine.solve import solve
 from treelp.linear.variables import Variables
+from treelp.search.exact_rows import exact_sides
 from treelp.search.lazy import LazyModel, LazySearch
 from treelp.search.rows import Rows
-from treelp.search.separating import exact_sides
 from treelp.search.steps import row_text
 
 MOST_CUTS = 12
