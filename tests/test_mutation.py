@@ -6,11 +6,14 @@ from functools import partial
 
 import pytest
 
-from benchmarks.mutation import trials
+from benchmarks.mutation import cuts, trials
 from benchmarks.mutation.mutants import mutants_in
 from treelp.combinatorial.subtrees import subtree_packing
 from treelp.core.kernels.running import kernel_mode
 from treelp.engine.instances import example
+from treelp.proof.checker import Checker
+from treelp.search import highs_solutions
+from treelp.search.cuts import derivation
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="each mutant runs in a fork")
 
@@ -31,3 +34,19 @@ def test_fates():
     assert (file, fault.line) in truth.lines
     assert [fate.kind for fate in fates] == [trials.CAUGHT, trials.HARMLESS, trials.SURVIVED]
     assert ended is None
+
+
+def test_a_wrong_cut_is_refused_and_would_survive_without_the_checker(monkeypatch):
+    monkeypatch.setattr(highs_solutions, "WIDEST_ROW", 0)
+    (too_strong,) = (
+        mutant
+        for mutant in mutants_in(derivation.__file__)
+        if mutant.describe()
+        == "`cut_limit += sign * coefficient * bound` to `cut_limit -= sign * coefficient * bound`"
+    )
+    with kernel_mode("plain"):
+        truths = [trials.truth_of(cuts.ProofCase(seed), ()) for seed in (3, 9, 15, 21, 27, 33)]
+        (checked,) = trials.in_processes([partial(trials.fate_of, too_strong, truths)], 1)
+        monkeypatch.setattr(Checker, "_proven", Checker.row_of)
+        (believed,) = trials.in_processes([partial(trials.fate_of, too_strong, truths)], 1)
+    assert (checked.kind, believed.kind) == (trials.CAUGHT, trials.SURVIVED)

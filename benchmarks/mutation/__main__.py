@@ -1,7 +1,8 @@
-"""`python -m benchmarks.mutation [--mutants N] [--seed S]`. The exit status is 1 if a mutant survives.
+"""`python -m benchmarks.mutation [--mutants N] [--seed S] [--cuts]`. It exits with 1 if a mutant survives.
 
 A mutant is one small change to a line that the instances reach. It survives if a method gives a wrong
-answer, in `check` or in `solve`, on an instance where `check` reports no disagreement.
+answer, in `check` or in `solve`, on an instance where `check` reports no disagreement. With `--cuts` it
+survives if the checker passes a proof that has a wrong cut or a wrong optimum.
 """
 
 import argparse
@@ -20,22 +21,21 @@ from random import Random
 
 import treelp as tl
 from benchmarks.harness import table
-from benchmarks.mutation import trials
+from benchmarks.mutation import cuts, trials
 from benchmarks.mutation.mutants import Mutant, mutants_in
 from benchmarks.mutation.trials import Case, Fate, Truth, in_processes
-from treelp.core.data import json_ready
 from treelp.core.kernels.running import kernel_mode
 
 ROOT = Path(tl.__file__).parent
 FOLDERS = ("core", "combinatorial", "models", "separation")
 MEANINGS = {
-    trials.CAUGHT: "`check` reports a disagreement",
+    trials.CAUGHT: "`check` reports a disagreement, or the checker refuses the proof",
     trials.RAISED: "it ends in an error, so there is no answer",
     trials.HUNG: "it runs out of time or crashes, so there is no answer",
     trials.OTHER_DATA: "the instance holds other data than it was given, which no check can know",
     trials.OTHER_BOUND: "only the LP bound changes, and it is still a bound",
     trials.HARMLESS: "every answer stays true",
-    trials.SURVIVED: "an answer is wrong, and `check` reports no disagreement",
+    trials.SURVIVED: "an answer or a cut is wrong, and is believed",
 }
 
 
@@ -47,7 +47,8 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--tries", type=int, default=6, help="instances for each mutant (%(default)s)")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="processes at a time (%(default)s)")
     parser.add_argument("--problems", nargs="+", default=tl.problems(), choices=tl.problems(), metavar="NAME")
-    parser.add_argument("--paths", nargs="+", default=FOLDERS, help="files or folders within treelp/")
+    parser.add_argument("--paths", nargs="+", help="files or folders within treelp/")
+    parser.add_argument("--cuts", action="store_true", help="mutate the cuts and presolve, and run proofs")
     return parser.parse_args()
 
 
@@ -79,22 +80,24 @@ def _report(fates: dict[Mutant, Fate]) -> None:
     for mutant, (kind, case, evidence) in fates.items():
         if kind == trials.SURVIVED:
             print(f"\n{Path(mutant.file).relative_to(ROOT.parent)}:{mutant.line}: {mutant.describe()}")
-            print(f"  {evidence}\n  {case.problem}, formulation {case.formulation or 'by default'}")
-            print(f"  {json_ready(case.data)}")
+            print(f"  {evidence}\n  {case.describe()}")
 
 
 def main() -> int:
     given, started = _arguments(), time.perf_counter()
-    paths = tuple(str(ROOT / path) for path in given.paths)
+    paths = tuple(str(ROOT / path) for path in given.paths or (cuts.PATHS if given.cuts else FOLDERS))
     warnings.simplefilter("ignore")
     logging.disable()
-    by_problem = [list(trials.cases_of(name, given.instances, given.seed)) for name in given.problems]
+    if given.cuts:
+        by_problem = cuts.cases_by_family(given.instances, given.seed)
+    else:
+        by_problem = [list(trials.cases_of(name, given.instances, given.seed)) for name in given.problems]
     for cases in by_problem:  # so that no fork has to import anything
-        tl.check(cases[0].instance())
+        cases[0].truth()
     gc.freeze()
     found = in_processes([partial(_truths, cases, paths) for cases in by_problem], given.jobs)
     if None in found:
-        sys.exit(f"the instances of {given.problems[found.index(None)]} took too long; make fewer")
+        sys.exit(f"instances such as {by_problem[found.index(None)][0].describe()} took too long; make fewer")
     gc.unfreeze()
     drawn = _drawn(list(chain(*found)), given.mutants, given.tries, given.seed)
     gc.freeze()  # a collection in a fork would copy every page

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import treelp as tl
 from benchmarks.mutation.mutants import Mutant
+from treelp.core.data import json_ready
 from treelp.core.generating.choices import Choices, Plan
 from treelp.engine.formulate import obstacle_to
 from treelp.engine.registry import entry_named
@@ -39,16 +40,31 @@ class Case(NamedTuple):
     def instance(self) -> tl.Problem:
         return entry_named(self.problem).instance(**self.data)
 
+    def describe(self) -> str:
+        return f"{self.problem}, formulation {self.formulation or 'by default'}\n  {json_ready(self.data)}"
+
+    def truth(self) -> "Truth":
+        instance = self.instance()
+        report = tl.check(instance, formulation=self.formulation, time_limit=None)
+        solved = tl.solve(instance)
+        truth = Truth(self, report.objective, report.lp_bound, instance.maximize)
+        if report.agree is False or truth.refutes(solved):
+            raise AssertionError(f"even without a mutant the methods disagree on {self}:\n{report}\n{solved}")
+        return truth
+
+    def fate(self, truth: "Truth") -> "Fate":
+        return _fate_on(truth)
+
 
 class Truth(NamedTuple):
     """A case's answers without a mutant, and the lines that lead to them."""
 
-    case: Case
+    case: Any  # a Case, or a `cuts.ProofCase`
     optimum: Fraction | None
     lp_bound: Fraction | None
     maximize: bool
-    lines: frozenset[Line]
-    seconds: float
+    lines: frozenset[Line] = frozenset()
+    seconds: float = 0.0
 
     def refutes(self, result: tl.Result) -> bool:
         """A heuristic may give another solution or bound, as long as what it says is true."""
@@ -89,17 +105,11 @@ def truth_of(case: Case, folders: tuple[str, ...]) -> Truth:
     sys.settrace(on_call)
     threading.settrace(on_call)
     try:
-        instance = case.instance()
-        report = tl.check(instance, formulation=case.formulation, time_limit=None)
-        solved = tl.solve(instance)
+        truth = case.truth()
     finally:
         sys.settrace(before[0])
         threading.settrace(before[1])
-    seconds = time.process_time() - started
-    truth = Truth(case, report.objective, report.lp_bound, instance.maximize, frozenset(lines), seconds)
-    if report.agree is False or truth.refutes(solved):
-        raise AssertionError(f"even without a mutant the methods disagree on {case}:\n{report}\n{solved}")
-    return truth
+    return truth._replace(lines=frozenset(lines), seconds=time.process_time() - started)
 
 
 def fate_of(mutant: Mutant, truths: Sequence[Truth]) -> Fate:
@@ -109,7 +119,7 @@ def fate_of(mutant: Mutant, truths: Sequence[Truth]) -> Fate:
     fates = []
     for truth in truths:
         signal.setitimer(signal.ITIMER_PROF, SPARE_SECONDS + SLOWDOWN * truth.seconds)
-        fates.append(_fate_on(truth))
+        fates.append(truth.case.fate(truth))
         if fates[-1].kind == SURVIVED:
             break
     order = SURVIVED, CAUGHT, RAISED, OTHER_DATA, OTHER_BOUND, HARMLESS
