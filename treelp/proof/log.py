@@ -47,13 +47,13 @@ class Sum(NamedTuple):
         multipliers, (above, below) = _listed(self.multipliers), self.step.as_integer_ratio()
         common = math.gcd(*multipliers) or 1
         factor = Fraction(self.unit.numerator * above * common, self.unit.denominator * below)
-        more, other_scale = ([], 1) if self.plus is None else self.plus.whole()
+        own = [value // common * factor.numerator for value in multipliers]
+        if self.plus is None:
+            return own, factor.denominator
+        more, other_scale = self.plus.whole()
         scale = math.lcm(factor.denominator, other_scale)
-        own_factor, other_factor = factor.numerator * (scale // factor.denominator), scale // other_scale
-        return [
-            *(value // common * own_factor for value in multipliers),
-            *(value * other_factor for value in more),
-        ], scale
+        own = [value * (scale // factor.denominator) for value in own]
+        return own + [value * (scale // other_scale) for value in more], scale
 
 
 class Narrowing(NamedTuple):
@@ -66,9 +66,7 @@ class Narrowing(NamedTuple):
 class Propagation(NamedTuple):
     """Bounds that follow, one after another, each from a single row. An equation may have the sign -1."""
 
-    rows: Indices
-    signs: Indices
-    columns: Indices
+    changes: Indices  # a line for each: the row, its sign, and the column
 
 
 Step = Narrowing | Propagation
@@ -112,7 +110,7 @@ class Case:
 
 def _size_of(step: Step) -> int:
     if isinstance(step, Propagation):
-        return NODE_SIZE * len(step.rows)
+        return NODE_SIZE * len(step.changes)
     return NODE_SIZE + len(step.sum.rows) + len(step.columns)
 
 
@@ -176,7 +174,7 @@ class Log:
 
 def _rows_in(step: Step, cutoff_row: int) -> list[int]:
     if isinstance(step, Propagation):
-        return step.rows.tolist()
+        return step.changes[:, 0].tolist()
     return [*step.sum.all_rows(), cutoff_row]
 
 
@@ -227,7 +225,7 @@ class _Writer:
                 {"rows": rows, "multipliers": multipliers, "narrows": tuple(step.columns.tolist())}
             )
             return
-        rows, signs, columns = (each.tolist() for each in step)
+        rows, signs, columns = step.changes.T.tolist()
         first = 0
         for end in range(1, len(rows) + 1):
             if end == len(rows) or (rows[end], signs[end]) != (rows[first], signs[first]):

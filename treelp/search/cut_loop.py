@@ -12,6 +12,7 @@ from treelp.core.trace import remarked
 from treelp.linear.container import Model
 from treelp.linear.solution import ModelSolution
 from treelp.search.cut_pool import LEAST_VIOLATION, deepest
+from treelp.search.domain import NO_COLUMNS
 from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Bound
@@ -78,7 +79,7 @@ def _with_binding_rows(model: Model, lp: LpRelaxation) -> Model:
 def priced_columns(lp: LpRelaxation, bound: Bound) -> Indices:
     """The columns outside the LP whose reduced costs are negative, the best first."""
     if lp.has_all_columns:
-        return np.zeros(0, np.int64)
+        return NO_COLUMNS
     columns = np.flatnonzero(~lp.active & (lp.box.upper > 0) & (bound.reduced < -1e-7))
     return columns[np.argsort(bound.reduced[columns])[:MOST_COLUMNS]]
 

@@ -12,7 +12,7 @@ from treelp.linear.standard_form import StandardForm
 from treelp.proof.log import Case, Narrowing, Propagation, Sum
 from treelp.search import propagation
 from treelp.search.objective import Objective
-from treelp.search.propagation import COLUMN, IS_UPPER, ROW, SIGN, Network
+from treelp.search.propagation import COLUMN, IS_UPPER, NUMBER, Network
 from treelp.search.rows import ColumnArrays, RowArrays, Rows
 from treelp.search.safe_bounds import Bound, fix_by_reduced_costs
 
@@ -52,11 +52,15 @@ def _upper_floats(limits: Numbers, integer: Mask) -> Floats:
 
 
 class Changes(NamedTuple):
-    """The bounds in which a node differs from the root."""
+    """The bounds in which a node's parent differs from the root, and then those of its own branch."""
 
-    columns: Indices = NO_COLUMNS
-    lower: Floats = np.zeros(0)
-    upper: Floats = np.zeros(0)
+    columns: Indices
+    lower: Floats
+    upper: Floats
+    unpropagated: Indices
+    last: int
+    last_lower: float
+    last_upper: float
 
 
 class Domain:
@@ -85,15 +89,21 @@ class Domain:
     def set_cutoff(self, cutoff: float) -> None:
         self._network.rows.limit[-1] = cutoff
 
-    def changes_in(self, box: Box, column: int, is_lower: int, limit: float) -> Changes:
-        """With one more bound, that of a branch."""
-        branch = column, *((limit, math.inf) if is_lower else (-math.inf, limit))
-        return Changes(*self._changes(*self.box, *box, self.integers, *branch, work=len(self.integers)))
+    def changes_in(self, box: Box, column: int, below: float, narrowed: Indices) -> tuple[Changes, Changes]:
+        """For the two children of a split. `narrowed` are the columns whose changes were not propagated."""
+        arrays = self._changes(*self.box, *box, self.integers, column, narrowed, work=len(self.integers))
+        return Changes(*arrays, column, -math.inf, below), Changes(*arrays, column, below + 1, math.inf)
 
-    def with_changes(self, changes: Changes) -> Box | None:
-        """A node's box; None if later fixings contradict it."""
-        box = self.box.copy()
-        return box if self._intersect(*box, *changes, work=len(changes.columns)) else None
+    def enter(self, changes: Changes, case: Case) -> Box | None:
+        """A node's box, propagated; None if that closes its case."""
+        lower, upper, is_empty = self._intersect(
+            *self.box, *changes[:3], *changes[4:], work=len(self.integer)
+        )
+        if is_empty:  # by fixings that the root has made since
+            case.empty = True
+            return None
+        box = Box(lower, upper)
+        return box if self.propagate(box, case, changes.unpropagated) else None
 
     def propagate(self, box: Box, case: Case, changed: Indices | None = None) -> bool:
         """From the changed columns, or else from every row. False if that closes the case."""
@@ -122,9 +132,7 @@ class Domain:
             case.steps.append(self._steps(self._network.trail[places]))
 
     def _steps(self, trail: Indices) -> Propagation:
-        return Propagation(
-            self._network.rows.numbers[trail[:, ROW]], trail[:, SIGN].copy(), trail[:, COLUMN].copy()
-        )
+        return Propagation(trail[:, NUMBER:].copy())
 
     def fix(self, box: Box, case: Case, bound: Bound, cutoff: float, objective: Objective) -> Indices:
         """Reduced-cost fixing, in the box of that bound. Returns the columns that were narrowed."""
@@ -169,26 +177,37 @@ def _changes(
     upper: Floats,
     columns: Indices,
     last: int,
-    last_lower: float,
-    last_upper: float,
-) -> tuple[Indices, Floats, Floats]:
+    narrowed: Indices,
+) -> tuple[Indices, Floats, Floats, Indices]:
     count = 0
     for column in columns:
         count += lower[column] > root_lower[column] or upper[column] < root_upper[column]
-    changed, lows, highs = np.empty(count + 1, np.int64), np.empty(count + 1), np.empty(count + 1)
-    changed[count], lows[count], highs[count] = last, last_lower, last_upper
+    changed, lows, highs = np.empty(count, np.int64), np.empty(count), np.empty(count)
     for column in columns:
         if lower[column] > root_lower[column] or upper[column] < root_upper[column]:
             count -= 1
             changed[count], lows[count], highs[count] = column, lower[column], upper[column]
-    return changed, lows, highs
+    unpropagated = np.full(len(narrowed) + 1, last)
+    for at, column in enumerate(narrowed):
+        unpropagated[at] = column
+    return changed, lows, highs, unpropagated
 
 
 @kernel
-def _intersect(lower: Floats, upper: Floats, columns: Indices, lows: Floats, highs: Floats) -> bool:
+def _intersect(
+    root_lower: Floats,
+    root_upper: Floats,
+    columns: Indices,
+    lows: Floats,
+    highs: Floats,
+    last: int,
+    last_lower: float,
+    last_upper: float,
+) -> tuple[Floats, Floats, bool]:
+    lower, upper = root_lower.copy(), root_upper.copy()
+    lower[last], upper[last] = max(lower[last], last_lower), min(upper[last], last_upper)
+    is_empty = lower[last] > upper[last]
     for at, column in enumerate(columns):
-        lower[column] = max(lower[column], lows[at])
-        upper[column] = min(upper[column], highs[at])
-        if lower[column] > upper[column]:
-            return False
-    return True
+        lower[column], upper[column] = max(lower[column], lows[at]), min(upper[column], highs[at])
+        is_empty = is_empty or lower[column] > upper[column]
+    return lower, upper, is_empty

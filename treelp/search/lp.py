@@ -62,6 +62,7 @@ class LpRelaxation:
         self._columns, self._places = np.zeros(0, np.int64), np.full(self.width, -1)
         self._all_columns, self._cutoff, self._tidied_at = np.arange(self.width), math.inf, -math.inf
         self._lagrangian, self._copy_bounds = Repeated(lagrangian_bound), Repeated(_copy_bounds)
+        self._take_solution = Repeated(_take_solution)
         self._highs = quiet_highs()
         self._highs.setOptionValue("presolve", "off")
         # Steepest-edge weights would be computed afresh after every batch of rows.
@@ -185,13 +186,14 @@ class LpRelaxation:
         return _STATUSES.get(int(self._highs.getModelStatus()), "failed")
 
     def _read_solution(self) -> None:
-        solution = self._highs.getSolution()
-        self.point = np.zeros(self.width)
-        self.point[self._columns] = solution.col_value
-        self._duals = self._factors * solution.row_dual
-        self.value = self._highs.getObjectiveValue()
+        solution, self.value = self._highs.getSolution(), self._highs.getObjectiveValue()
+        values = np.fromiter(solution.col_value, float, len(self._columns))
+        self._duals = np.fromiter(solution.row_dual, float, len(self._factors))
         self._solves += 1
-        self._bound_at[self._duals != 0] = self._solves
+        layout = self._columns, self._factors, self._bound_at
+        self.point = self._take_solution(
+            values, self._duals, *layout, self._solves, self.width, work=len(values) + len(self._duals)
+        )
 
     def bound(self, box: Box | None = None) -> Bound:
         """From the last solve's duals, over all variables, active or not."""
@@ -293,6 +295,21 @@ class LpRelaxation:
             self._duals[~idle],
         )
         self._set_columns(self._columns[~dropped])
+
+
+@kernel
+def _take_solution(
+    values: Floats, duals: Floats, columns: Indices, factors: Floats, bound_at: Indices, now: int, width: int
+) -> Floats:
+    """The point over all columns. The duals are unscaled in place, and mark the rows that bind."""
+    for row in range(len(duals)):
+        duals[row] *= factors[row]
+        if duals[row] != 0:
+            bound_at[row] = now
+    point = np.zeros(width)
+    for place in range(len(columns)):
+        point[columns[place]] = values[place]
+    return point
 
 
 @kernel

@@ -2,13 +2,12 @@
 
 import heapq
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import count
 
-from treelp.core.arrays import Indices
 from treelp.proof.log import Case
 from treelp.search.branching import Branch
-from treelp.search.domain import NO_COLUMNS, Changes
+from treelp.search.domain import Changes
 from treelp.search.lp import WarmStart
 from treelp.search.objective import Objective
 
@@ -19,13 +18,16 @@ class Node:
     bound: float  # in that objective's unit; `case.leaf` proves it
     case: Case
     branch: Branch | None = None  # None at the root
-    changes: Changes = field(default=Changes())
-    unpropagated: Indices = field(default_factory=lambda: NO_COLUMNS)
+    changes: Changes | None = None
     start: WarmStart | None = None
 
     @property
     def true_bound(self) -> float:
         return self.objective.float_below(self.bound)
+
+    @property
+    def size(self) -> int:
+        return 0 if self.changes is None else len(self.changes.columns)
 
     def measure_by(self, objective: Objective) -> None:
         self.objective, self.bound = objective, objective.at_most(self.objective.true_value(self.bound))
@@ -49,9 +51,9 @@ class NodeQueue:
 
     def push(self, node: Node) -> None:
         heapq.heappush(self._heap, (node.true_bound, -next(self._age), node))
-        self.size += len(node.changes.columns)
+        self.size += node.size
 
     def pop(self) -> Node:
         node = heapq.heappop(self._heap)[-1]
-        self.size -= len(node.changes.columns)
+        self.size -= node.size
         return node

@@ -73,7 +73,7 @@ class NodeSolver:
         self._root.use(node.objective)
         if self._closes(node):
             return []
-        box = self._domain.box if node.branch is None else self._box_of(node)
+        box = self._domain.box if node.changes is None else self._domain.enter(node.changes, node.case)
         self.nodes += 1
         if box is None:
             self._tell(node, "close the node by propagation", solved=False)
@@ -88,14 +88,6 @@ class NodeSolver:
         checkpoint()
         self.nodes_with_cuts += self.cuts > cuts_before
         return children
-
-    def _box_of(self, node: Node) -> Box | None:
-        """None if propagation closes the node."""
-        box = self._domain.with_changes(node.changes)
-        if box is None:
-            node.case.empty = True
-            return None
-        return box if self._domain.propagate(box, node.case, node.unpropagated) else None
 
     def _explore(self, node: Node, box: Box) -> list[Node] | None:
         lp, values = self._root.lp, list[float]()
@@ -316,20 +308,9 @@ class NodeSolver:
             return self._concede(node)
         down, up = branches(lp, column)
         fixed = NO_COLUMNS if bound is None or node.branch is None else self._fix(node, box, bound)
-        unpropagated = np.append(fixed, column)
-        sides = zip(node.case.branch((column, int(down.limit))), (down, up))
-        children = [
-            Node(
-                node.objective,
-                node.bound,
-                case,
-                side,
-                self._domain.changes_in(box, *side[:3]),
-                unpropagated,
-                start,
-            )
-            for case, side in sides
-        ]
+        changes = self._domain.changes_in(box, column, down.limit, fixed)
+        sides = zip(node.case.branch((column, int(down.limit))), (down, up), changes)
+        children = [Node(node.objective, node.bound, *side, start) for side in sides]
         self._leave(node, children)
         wants_dive = self._cutoff.best is None or (solutions.news is None and self.nodes > FEW_NODES)
         if wants_dive and not solutions.is_guided and solutions.diving_rounds <= DIVING * self.rounds:

@@ -48,7 +48,7 @@ class Probing:
         bound = ExactRow([column], [1], low) if fails_at_upper else ExactRow([column], [-1], -low - 1)
         log.add_steps(root)
         row = log.add_lemma(Lemma(bound, tree))
-        root.steps.append(Propagation(np.array([row]), np.array([1]), np.array([column])))
+        root.steps.append(Propagation(np.array([[row, 1, column]])))
         domain.box.lower[column] = domain.box.upper[column] = low + 1 - fails_at_upper
         domain.propagate(domain.box, root, np.array([column]))
 

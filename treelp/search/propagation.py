@@ -20,8 +20,8 @@ LARGEST_BOUND = 2.0**50
 GRID = 2.0**-30
 # It must also take this share off the variable's range.
 LEAST_GAIN = 0.05
-# The columns of the trail.
-ROW, SIGN, COLUMN, IS_UPPER = range(4)
+# The columns of the trail. The last three are those of a Propagation.
+ROW, IS_UPPER, NUMBER, SIGN, COLUMN = range(5)
 
 
 class Network(NamedTuple):
@@ -41,7 +41,7 @@ class Network(NamedTuple):
     def of(cls, rows: RowArrays, by_column: ColumnArrays, whole: Mask, integer: Mask) -> "Network":
         height, longest_trail = len(rows.limit), 4 * len(integer) + 100
         queue, queued = np.zeros(height, np.int64), np.zeros(height, bool)
-        trail, earlier = np.zeros((longest_trail, 4), np.int64), np.zeros(longest_trail)
+        trail, earlier = np.zeros((longest_trail, 5), np.int64), np.zeros(longest_trail)
         return cls(
             rows, by_column, whole, integer, queue, queued, trail, earlier, np.zeros((2, len(integer)), bool)
         )
@@ -170,6 +170,7 @@ def _narrow(
     if limit >= far or abs(limit) >= LARGEST_BOUND:
         return length
     network.trail[length, ROW], network.trail[length, SIGN] = row, sign
+    network.trail[length, NUMBER] = network.rows.numbers[row]
     network.trail[length, COLUMN], network.trail[length, IS_UPPER] = column, value > 0
     if value > 0:
         network.earlier[length], upper[column] = upper[column], limit
