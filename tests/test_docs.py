@@ -30,6 +30,8 @@ def test_page(page, cli):
     names = {}
     for example in (ROOT / "examples" / "own_problem").glob("*.*"):
         shutil.copy(example, example.name)
+    Path("examples").mkdir()
+    shutil.copy(ROOT / "examples" / "depots.lp", "examples")
     for kind, name, body in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.M | re.S):
         if name:
             Path(name).write_text(body, encoding="utf-8")
