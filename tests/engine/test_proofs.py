@@ -19,6 +19,8 @@ from tests import strategies, vipr
 from tests.engine.own.test_separators import subtours_of, tour_model
 from tests.search.test_branch_and_cut import minima, optimum
 from tests.search.test_exact_search import awkward, by_enumeration, models
+from treelp.core.stopping import checkpoint
+from treelp.proof.checker import Checker
 from treelp.search import branch_and_cut, highs_solutions, lp
 
 
@@ -93,6 +95,18 @@ def test_a_stopped_proof_shows_progress_and_keeps_its_solution():
     assert (result.status, result.stopped) == ("feasible", True)
     assert seen[-1].nodes > 0
     assert seen[-1].bound <= result.bound < result.objective
+
+
+@pytest.mark.parametrize("seed", [0, 22])
+def test_a_proof_that_there_is_no_time_to_check_claims_nothing(monkeypatch, seed):
+    def endless(*_):
+        while True:
+            checkpoint()
+
+    monkeypatch.setattr(Checker, "bound", endless)
+    result = tl.solve(nasty(seed).model(), certify=True, time_limit=1)
+    assert (result.status, result.proof, result.stopped) == ("unknown" if seed else "feasible", "none", True)
+    assert result.bound == result.objective
 
 
 def test_numbers_of_any_length_are_saved_and_read(cli):

@@ -60,7 +60,7 @@ def proven_model(
         return {"formulation": name, "assumptions": _assumptions(cuts), **point}
 
     if not lazy.model.variable_count or not (lazy.separators or lazy.model.has_integers):
-        return _proven_lp(parts, decode, statement, settings)
+        return in_own_terms(_proven_lp(parts, decode, statement, settings))
     watched = settings.keeping(in_own_terms)
     # HiGHS does not see the separators' rows, so its solutions would be of no use.
     with nullcontext(None) if lazy.separators else highs_solutions(parts.form, settings) as news:
@@ -91,7 +91,9 @@ def _proven_lp(
     best = None if is_empty else Incumbent(form.costs.dot(answer.point), answer.point)
     certificate = {**statement(Rows.of([], [], form.width), best), **log.certificate(None)[0]}
     details = {"nodes": 1, "rounds": 1, "cuts": 0, "exact_bounds": True}
-    return _claim(None if best is None else decode(best.solution), certificate, details)
+    if best is None:
+        return _claim(replace(Outcome.infeasible("the LP has no solution"), proof="solver"), certificate)
+    return _claim(Outcome(decode(best.solution), best.value, details=details), certificate)
 
 
 def with_proof(search: BranchAndCut, outcome: Outcome, settings: Settings, statement: Statement) -> Outcome:
@@ -106,7 +108,7 @@ def with_proof(search: BranchAndCut, outcome: Outcome, settings: Settings, state
     certificate = {**statement(search.root.exact_rows.cuts_numbered(assumed), search.best), **fields}
     if not is_complete:
         return replace(outcome, certificate=certificate)
-    return _claim(outcome.solution, certificate, outcome.details)
+    return _claim(outcome, certificate)
 
 
 def _why_unfinished(search: BranchAndCut) -> tuple[str, ...]:
@@ -116,24 +118,22 @@ def _why_unfinished(search: BranchAndCut) -> tuple[str, ...]:
 
 
 def _without_proof(outcome: Outcome) -> Outcome:
-    notes = (*outcome.notes, "there was no time to finish the proof")
-    if outcome.status == "infeasible":
-        return replace(Outcome.stopped_at(), notes=notes[-1:])
+    unproven = Outcome.stopped_at(outcome.solution, outcome.bound)
+    return replace(unproven, notes=("there was no time to finish the proof",), details=outcome.details)
+
+
+def _claim(outcome: Outcome, certificate: Data) -> Outcome:
+    """Until the checker has passed its proof, a solution is that of a search which was stopped."""
+    if outcome.solution is None:
+        return replace(outcome, certificate=certificate, details={"exact_bounds": True})
     return replace(
         outcome,
-        status="unknown" if outcome.solution is None else "feasible",
+        certificate=certificate,
+        status="feasible",
         proof="none",
         stopped=True,
-        notes=notes,
+        bound=outcome.objective,
     )
-
-
-def _claim(solution: Data | None, certificate: Data, details: Data) -> Outcome:
-    """The checker alone makes a solution optimal."""
-    if solution is None:
-        outcome = Outcome.infeasible("the search finds no solution", certificate)
-        return replace(outcome, proof="solver", details={"exact_bounds": True})
-    return Outcome(solution, certificate=certificate, status="feasible", proof="none", details=details)
 
 
 def point_data(point: Numbers) -> tuple[tuple[int, Fraction], ...]:

@@ -268,6 +268,8 @@ def _in_time(
         )
         note = "the certificate is left out, since there was no time to check it"
         unchecked = replace(outcome, certificate=None, notes=(*outcome.notes, note))
+        if settings.certify and outcome.status == "infeasible":
+            unchecked = replace(Outcome.stopped_at(), notes=(note,))
         settings.keep(lambda: confirm(problem, unchecked if outcome.certificate else outcome))
         return confirm(problem, outcome)
 

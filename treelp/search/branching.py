@@ -31,7 +31,7 @@ class Effort(NamedTuple):
 
 
 # A trial leaves out the cuts that a separator would find, and so tells less.
-WITH_SEPARATOR, WITHOUT_SEPARATOR = Effort(2, 8, 8, 60), Effort(4, 30, 8, 100)
+WITH_SEPARATOR, WITHOUT_SEPARATOR = Effort(2, 8, 8, 60), Effort(8, 30, 8, 100)
 
 
 class Branch(NamedTuple):

@@ -76,8 +76,7 @@ class NodeSolver:
         box = self._domain.box if node.changes is None else self._domain.enter(node.changes, node.case)
         self.nodes += 1
         if box is None:
-            self._tell(node, "close the node by propagation", solved=False)
-            return []
+            return self._leave_empty(node, "close the node by propagation")
         self._root.lp.set_bounds(box, self._domain.integers)
         if node.start is not None:
             self._root.lp.resume(node.start)
@@ -169,8 +168,7 @@ class NodeSolver:
         if status == "infeasible" and self._can_use(lp.ray):
             self.is_safe &= lp.ray.safe
             node.case.close(lp.ray.sum(), empty=True)
-            self._tell(node, "close the node", solved=False)
-            return []
+            return self._leave_empty(node, "close the node")
         if not self._is_strict:
             self.failure = "unbounded" if status == "unbounded" else "failed"
             return [node]
@@ -338,6 +336,13 @@ class NodeSolver:
         if node.branch is not None:
             self._brancher.learn(node.branch, self._root.lp.value)
         return children
+
+    def _leave_empty(self, node: Node, then: str) -> list[Node]:
+        """A branch that leaves no point has gained the whole gap."""
+        self._tell(node, then, solved=False)
+        if node.branch is not None and self._cutoff.best is not None:
+            self._brancher.learn(node.branch, self._cutoff.best_float)
+        return []
 
     def _tell(self, node: Node, then: str, cuts: Rows | None = None, *, solved: bool = True) -> None:
         if self._teller is not None:

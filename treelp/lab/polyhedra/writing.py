@@ -62,10 +62,13 @@ def _proof_text(model: LinearModel, settings: Settings) -> str:
             "`solve -o` saves a certificate that `verify` checks"
         )
     lazy = LazyModel(Variables(model))
-    outcome = proven_model(lazy, "model", lambda _: {}, replace(settings, certify=True))
+    outcome = proven_model(
+        lazy, "model", lambda point: {"value": model.objective_at(point)}, replace(settings, certify=True)
+    )
     if outcome.status == "unbounded":
         raise InputError("the model is unbounded, which VIPR cannot state; bound its variables")
-    if outcome.stopped or outcome.certificate is None:
+    value = None if outcome.solution is None else outcome.solution["value"]
+    if outcome.certificate is None or outcome.bound != value:
         raise StoppedError(
             "no proof was finished; raise --time-limit, or choose a formulation with a smaller gap"
         )
