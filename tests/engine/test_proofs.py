@@ -66,6 +66,16 @@ def test_nasty_models_are_proven(tmp_path, monkeypatch, with_highs, seed):
         require_proven(model, result, tmp_path / "p.vipr", model.constant)
 
 
+@pytest.mark.parametrize(("sense", "miss"), [("==", 1), ("==", -1), ("<=", -1), (">=", 1)])
+def test_a_row_that_only_floats_meet_is_not_dropped(tmp_path, sense, miss):
+    model = tl.LinearModel("near")
+    x = model.add_variables("x", range(2), lower=1, upper=1, integer=True)
+    model.add_row("near", [(x, [Fraction("1.7"), 3])], sense, Fraction("4.7") + Fraction(miss, 10**18))
+    result = tl.solve(model, certify=True)
+    assert result.status == "infeasible"
+    require_proven(model, result, tmp_path / "p.vipr")
+
+
 def market_split(count, seed=1):
     """Hard for any search: no cut helps, and the bound stays at 0 for long."""
     random, model = Random(seed), tl.LinearModel("split")

@@ -17,6 +17,8 @@ from treelp.search.rows import Rows
 PROBES_A_NONZERO, MOST_PROBING = 1000, 10_000_000
 # A coefficient is tightened if that takes off this share of it.
 LEAST_TIGHTENING = 1e-3
+# A sum of floats is off by less than this share of the sizes of its terms.
+ROUNDING = 1e-12
 
 
 class Probing:
@@ -65,7 +67,7 @@ def tightened(rows: Rows, equation: Mask, domain: Domain, exact_rows: ExactRows)
     free = domain.integer[columns] & (box.lower < box.upper)[columns]
     # Beside a big-M, floats may not tell the sign of the excess. The exact derivation then does.
     excess = np.where(equation, np.inf, most - rows.limit)
-    possible = excess > -1e-12 * magnitude
+    possible = excess > -ROUNDING * magnitude
     loose = free & possible[owners] & (sizes * (1 - LEAST_TIGHTENING) > excess[owners])
     lemmas, replaced = [], np.zeros(rows.height, bool)
     for at in until_stopped(np.unique(owners[loose]).tolist()):
@@ -92,11 +94,18 @@ def _tightening(number: int, row: ExactRow, box: Box, integer: Mask) -> Lemma | 
     return rounding_lemma({number: row}, [row.scale], Fraction(largest), at_upper, box, integer)
 
 
-def idle_rows(rows: Rows, equation: Mask, box: Box) -> Mask:
-    """Those that the bounds imply. Leaving a row out needs no proof."""
-    most, _ = _activities(rows, box)
-    least, _ = _activities(rows._replace(matrix=-rows.matrix), box)
-    return (most <= rows.limit) & (~equation | (-least >= rows.limit))
+def idle_rows(rows: Rows, equation: Mask, box: Box, is_whole: Mask) -> Mask:
+    """Those that the bounds imply. Leaving a row out needs no proof.
+
+    A row whose floats may be rounded must hold with room to spare, or the exact LP could come to miss it.
+    """
+
+    def holds(side: Rows) -> Mask:
+        most, magnitude = _activities(side, box)
+        room = np.where(is_whole & (magnitude < 2**53), 0, ROUNDING * magnitude)
+        return most + room <= side.limit
+
+    return holds(rows) & (~equation | holds(rows._replace(matrix=-rows.matrix, limit=-rows.limit)))
 
 
 def _activities(rows: Rows, box: Box) -> tuple[Floats, Floats]:

@@ -129,7 +129,8 @@ class Root:
         self.exact_rows.keep_only(alive)
         rows = rows.among(alive)
         stronger, replaced = presolve.tightened(rows, equation | is_cut, self.domain, self.exact_rows)
-        kept = ~replaced & ~presolve.idle_rows(rows, equation, self._box_of_lp())
+        idle = presolve.idle_rows(rows, equation, self._box_of_lp(), self.exact_rows.are_whole(rows))
+        kept = ~replaced & ~idle
         rows, added = Rows.stack([rows.take(kept), stronger]), np.zeros(stronger.height, bool)
         equation, is_cut = np.append(equation[kept], added), np.append(is_cut[kept], added)
         self._watch(rows, equation, is_cut)
