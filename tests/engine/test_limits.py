@@ -230,7 +230,9 @@ def test_digits_that_highs_cannot_see_give_no_false_disagreement():
 def test_products_near_1e20_do_not_crash_highs():
     edges = [(0, 1, 4294967296), (0, 2, 10737418243), (1, 2, 21474836483)]
     flows = [("A", 0, "4/3"), ("B", 0, 2147483649), ("A", 2, 6442450944), ("B", 1, 5368709121)]
-    assert tl.check(tl.MutualCenter(edges, flows, [("A", "B", 2147483648)])).agree
+    problem = tl.MutualCenter(edges, flows, [("A", "B", 2147483648)])
+    assert tl.check(problem).agree
+    assert tl.solve(problem, "ilp", certify=True).objective == tl.solve(problem).objective
 
 
 def test_a_claim_does_not_rest_on_highs_beyond_its_reach():

@@ -53,7 +53,9 @@ def _solve(form: StandardForm, settings: Settings, report: Callable[[Floats], No
     costs, matrix = Objective(form.costs).floats, (form.starts, form.columns, values)
     highs = highs_backend.holding(costs, Box.of(form), sides, matrix, form.integer)
     highs.cbMipImprovingSolution.subscribe(lambda event: report(np.array(event.data_out.mip_solution)))
-    is_risky = np.abs(values[~form.integer[form.columns]]).max(initial=0) >= LARGEST_SUBSTITUTED
+    # Scaling hides a large factor of a continuous variable, but presolve can still crash on it.
+    sizes = np.maximum(np.abs(values), np.abs(rows.matrix.data))
+    is_risky = sizes[~form.integer[form.columns]].max(initial=0) >= LARGEST_SUBSTITUTED
     highs_backend.run(highs, Settings(settings.deadline, presolve=not is_risky))
     solution = highs.getSolution()
     if solution.value_valid and len(solution.col_value) == form.width:
