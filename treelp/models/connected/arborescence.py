@@ -99,12 +99,18 @@ class Arborescence:
     def add_all_cuts(self) -> LinearModel:
         """A set that holds a used node is entered by an arc, or holds the root."""
         keys: list[Hashable] = []
-        terms = []
+        rows, columns, targets = ([np.zeros(0, np.int64)] for _ in range(3))
         for inside, members in node_sets(self.graph):
             entering = np.append(self.x[inside[self.heads] & ~inside[self.tails]], self.r[inside])
-            for target in members:
-                terms += [(len(keys), entering, 1), (len(keys), self.y[target], -1)]
-                keys.append((set_name(self.graph, members), self.graph.nodes[target]))
+            name, own = set_name(self.graph, members), len(keys) + np.arange(len(members))
+            keys += [(name, self.graph.nodes[target]) for target in members]
+            rows.append(np.repeat(own, len(entering)))
+            columns.append(np.tile(entering, len(members)))
+            targets.append(self.y[inside])
+        terms = [
+            (np.concatenate(rows), np.concatenate(columns), 1),
+            (np.arange(len(keys)), np.concatenate(targets), -1),
+        ]
         self.model.add_rows("cut", keys, terms, ">=", 0)
         return self.model
 
