@@ -13,17 +13,18 @@ from treelp.core.exact import exact
 
 
 class Deadline:
-    """The moment to stop, which Ctrl-C brings forward. HiGHS's own clock adds up over runs."""
+    """The moment to stop, which Ctrl-C brings forward. It also comes when a `budget` of work is spent."""
 
     def __init__(self, seconds: float | None = None) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self._end = time.perf_counter() + self.seconds
         self.interrupted = False
+        self.budget = math.inf
         self._outer: Deadline | None = None
 
     @property
     def remaining(self) -> float:
-        own = 0.0 if self.interrupted else max(0.0, self._end - time.perf_counter())
+        own = 0.0 if self.interrupted or self.budget <= 0 else max(0.0, self._end - time.perf_counter())
         return min(own, self._outer.remaining) if self._outer else own
 
     @property
@@ -33,6 +34,11 @@ class Deadline:
     def at_most(self, seconds: float) -> "Deadline":
         inner = Deadline(seconds)
         inner._outer = self
+        return inner
+
+    def with_budget(self, budget: float) -> "Deadline":
+        inner = self.at_most(math.inf)
+        inner.budget = budget
         return inner
 
 
@@ -89,6 +95,7 @@ class Settings:
     options: Mapping[str, Any] = field(default_factory=dict)  # those that the problem's entry declares
     explain: bool = False  # whether the result should carry the method's steps
     certify: bool = False  # whether a search should keep its proof
+    prove: bool = True  # whether a solver's claim gets an attempt at a proof
     # In a check, the other sides judge a claim of HiGHS, and no side gets help from another.
     in_check: bool = False
     # Takes a function that gives the best answer so far. It is called if the method has to be abandoned.

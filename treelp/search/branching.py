@@ -8,6 +8,7 @@ import numpy as np
 
 from treelp.core.arrays import Floats, Indices
 from treelp.core.kernels.running import Repeated, kernel
+from treelp.core.settings import Deadline
 from treelp.linear.solution import INTEGRALITY_TOLERANCE
 from treelp.linear.standard_form import StandardForm
 from treelp.search.cutoff import Cutoff
@@ -57,9 +58,15 @@ class Brancher:
     """
 
     def __init__(
-        self, form: StandardForm, groups: Sequence[Indices], cutoff: Cutoff, *, has_separator: bool
+        self,
+        form: StandardForm,
+        groups: Sequence[Indices],
+        cutoff: Cutoff,
+        deadline: Deadline,
+        *,
+        has_separator: bool,
     ) -> None:
-        self._cutoff, self._has_separator = cutoff, has_separator
+        self._cutoff, self._deadline, self._has_separator = cutoff, deadline, has_separator
         self._effort = WITH_SEPARATOR if has_separator else WITHOUT_SEPARATOR
         if has_separator:  # until a huge cost is decided, no branching on the others moves the bound
             groups = [
@@ -92,12 +99,11 @@ class Brancher:
             column = self._most_promising(lp, fractional, start)
             if lp.box.lower[column] < lp.box.upper[column] and abs(lp.point[column]) < LARGEST_WHOLE:
                 return column
-        columns = np.flatnonzero(
-            lp.integer & (lp.box.lower < lp.box.upper) & (np.abs(lp.point) < LARGEST_WHOLE)
-        )
-        if not len(columns):
-            return None
+        columns = np.flatnonzero(lp.integer & (lp.box.lower < lp.box.upper))
         levels = lp.point[columns]
+        # Beside a value too large for floats to split, splitting the others may never end.
+        if not len(columns) or np.abs(levels).max() >= LARGEST_WHOLE:
+            return None
         return int(columns[np.lexsort((np.abs(levels), np.abs(levels - np.rint(levels))))[-1]])
 
     def _most_promising(self, lp: LpRelaxation, columns: Indices, start: WarmStart | None) -> int:
@@ -115,7 +121,7 @@ class Brancher:
             waited += 1
             if score > best_score:
                 best, best_score, waited = column, score, 0
-            if waited >= effort.patience or score == math.inf:
+            if waited >= effort.patience or score == math.inf or self._deadline.passed:
                 break
         return best
 
@@ -123,7 +129,7 @@ class Brancher:
         """The column's score after a few pivots on each side. More than the gap counts for no more."""
         most = min(self._cutoff.best_float, lp.value + abs(lp.value) + 1)
         sides = branches(lp, column)
-        values = lp.trial_values(column, sides[0].limit, self._effort.pivots, start)
+        values = lp.trial_values(column, sides[0].limit, self._effort.pivots, start, self._deadline)
         gains = [max(self.learn(side, min(value, most)), LEAST_GAIN) for side, value in zip(sides, values)]
         is_fixing = max(values) > self._cutoff.limit and not self._has_separator
         return math.inf if is_fixing else math.prod(gains)
