@@ -51,7 +51,9 @@ OwnMethods = Annotated[
 ]
 Backend = Annotated[
     str | None,
-    typer.Option("--backend", metavar="NAME", help="What builds the model for HiGHS: highs, pyomo or pulp."),
+    typer.Option(
+        "--backend", metavar="NAME", help="The solver: HiGHS, through highs, pyomo or pulp; or scip."
+    ),
 ]
 
 

@@ -170,13 +170,16 @@ def answer_of(highs: Any, model: Model) -> ModelSolution:
     }
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     status = known.get(highs.getModelStatus().name, "feasible" if found else "unknown")
+    iterations = max(info.simplex_iteration_count, 0)
     if status in ("infeasible", "unbounded"):
-        return ModelSolution(model, status)
+        return ModelSolution(model, status, _pivots=iterations)
     objective = None if status == "unknown" else info.objective_function_value
     point = None if status == "unknown" else np.array(solution.col_value)
     if model.has_integers:
         bound = info.mip_dual_bound if info.valid else None
-        return ModelSolution(model, status, objective, bound, point, nodes=max(info.mip_node_count, 0))
+        return ModelSolution(
+            model, status, objective, bound, point, nodes=max(info.mip_node_count, 0), _pivots=iterations
+        )
     if status != "optimal":
         return ModelSolution(model, status, objective, point=point)
     return ModelSolution(model, status, objective, objective, point, np.array(solution.row_dual))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from treelp.core.arrays import Floats, Indices
+from treelp.core.arrays import Floats, Indices, Mask, first_true, starts_of
 from treelp.core.errors import LimitError
 from treelp.core.numbers import Numbers
 from treelp.core.settings import Settings
@@ -23,6 +23,7 @@ DROPPED, REFUSED, INFINITE = 1e-9, 1e15, 1e20
 # The largest ratio within a row that is scaled up, and within one that is scaled down.
 WIDEST_RAISED, WIDEST_LOWERED = 1e15, 1e9
 LARGEST_SUBSTITUTED = 10**7
+WIDEST_IN_A_MIP = 5e14
 
 
 class _Limit(NamedTuple):
@@ -89,12 +90,13 @@ class Unseen(NamedTuple):
             broken = point is not None and not row.survives(np.abs(point[row.columns]))
             if broken or status in ("unbounded", "infeasible"):
                 raise row.error(self.model)
-        if self.rows and point is not None:
-            logging.getLogger("treelp").warning(
-                "%s; it ignored the tiny terms, which are negligible at its solution; "
-                "bound their variables to rule out a better one",
-                self.rows[0].description(self.model),
-            )
+
+    def warn(self) -> None:
+        logging.getLogger("treelp").warning(
+            "%s; it ignored the tiny terms, which are negligible at its solution; "
+            "bound their variables to rule out a better one",
+            self.rows[0].description(self.model),
+        )
 
 
 def solve_in_range(
@@ -104,6 +106,8 @@ def solve_in_range(
     scaled, factors, unseen = in_range(model)
     answer = solve(scaled, replace(settings, presolve=False) if upsets_presolve(scaled) else settings)
     unseen.require_harmless(answer.status, answer.point)
+    if unseen.rows and answer.point is not None and not settings.prove:
+        unseen.warn()
     return answer if answer.row_duals is None else replace(answer, row_duals=answer.row_duals * factors)
 
 
@@ -146,11 +150,30 @@ def in_range(model: AnyModel) -> tuple[AnyModel, Floats, Unseen]:
         block = model.rows[name]
         own = Numbers.of([Fraction(2) ** by_row.get(row, 0) for row in range(len(block.index))])
         scaled.rows[name], factors[span_of(block)] = _scaled(block, own), own.floats()
+    if model.has_integers:
+        _require_narrow_rows(scaled)
     limits = list(_huge_limits(scaled))
     for limit in limits:
         if limit.sense != ("<=" if limit.value > 0 else ">="):
             raise limit.error()
     return scaled, factors, Unseen(model, limits, doubtful)
+
+
+def _require_narrow_rows(model: Model) -> None:
+    for block in model.rows.values():
+        if _is_below(Numbers(block.coefficients.scaled), WIDEST_IN_A_MIP):
+            continue
+        sizes = np.abs(block.coefficients.floats())
+        if (row := first_true(_too_wide(block.starts, sizes))) is not None:
+            cells = slice(block.starts[row], block.starts[row + 1])
+            raise _Row(block, row, block.columns[cells], sizes[cells]).error(model)
+
+
+def _too_wide(starts: Indices, values: Floats) -> Mask:
+    """The rows that could crash HiGHS's search, by being rescaled to a coefficient of 1e15."""
+    seen = np.abs(values) > DROPPED
+    least, most = row_extremes(starts_of(seen)[starts], values[seen])
+    return least * WIDEST_IN_A_MIP <= most
 
 
 def _exponents(model: Model) -> tuple[dict[str, dict[int, int]], list[_Row]]:

@@ -11,7 +11,7 @@ from treelp.core.display import Displayed
 from treelp.core.errors import unknown_choice
 from treelp.core.settings import Deadline, Progress, Settings
 from treelp.core.stopping import best_in_time
-from treelp.linear import duality, files, highs_backend, latex, pulp_backend, pyomo_backend
+from treelp.linear import duality, files, highs_backend, latex, pulp_backend, pyomo_backend, scip_backend
 from treelp.linear.container import Model
 from treelp.linear.foreign import draft_of
 from treelp.linear.foreign.draft import Draft, fill
@@ -20,7 +20,16 @@ from treelp.linear.foreign.pyomo_reader import read_pyomo
 from treelp.linear.magnitudes import solve_in_range
 from treelp.linear.solution import ModelSolution, unscale
 
-BACKENDS = {"highs": highs_backend.solve, "pyomo": pyomo_backend.solve, "pulp": pulp_backend.solve}
+BACKENDS = {
+    "highs": highs_backend.solve,
+    "pyomo": pyomo_backend.solve,
+    "pulp": pulp_backend.solve,
+    "scip": scip_backend.solve,
+}
+
+
+def solver_name(backend: str) -> str:
+    return "SCIP" if backend == "scip" else "HiGHS"
 
 
 class LinearModel(Model, Displayed):
@@ -36,8 +45,8 @@ class LinearModel(Model, Displayed):
     """
 
     def solve(self, backend: str = "highs", *, time_limit: float | None = None) -> ModelSolution:
-        """Solve by HiGHS, reached through highspy, Pyomo or PuLP, with no optimality gap allowed."""
-        return self.solve_with(Settings(Deadline(time_limit), backend))
+        """The bare answer of HiGHS, through highspy, Pyomo or PuLP, or of SCIP, with no gap allowed."""
+        return self.solve_with(Settings(Deadline(time_limit), backend, prove=False))
 
     def solve_with(self, settings: Settings) -> ModelSolution:
         if settings.backend not in BACKENDS:

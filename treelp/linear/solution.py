@@ -36,6 +36,7 @@ class ModelSolution:
     _exact: Sequence[Fraction] | None = field(
         default=None, repr=False
     )  # the point, where it is known exactly
+    _pivots: int = field(default=0, repr=False)  # as a measure of the solver's work
 
     @classmethod
     def of_exact(
