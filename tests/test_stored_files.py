@@ -255,6 +255,11 @@ def test_the_stored_sweep_has_nothing_to_do_and_the_same_summary(tmp_path, monke
     assert len(Path("trial.csv").read_text().splitlines()) == 1 + summary.tasks
 
 
+def clique(point):
+    """The separator whose cut the proof of the triangle assumes."""
+    return [(dict.fromkeys(point, 1), "<=", 1)]
+
+
 def subject_of_proof(name):
     model = PROOFS / f"{name}.lp"
     return tl.LinearModel.read(model) if model.exists() else tl.read(name, PROOFS / f"{name}.instance.json")
@@ -265,7 +270,8 @@ def subject_of_proof(name):
 )
 def test_a_stored_proof_verifies(path):
     result = json.loads(path.read_text())
-    verdict = tl.verify(subject_of_proof(path.name.split(".")[0]), result)
+    given = {"separate": clique} if "triangle" in path.name else {}
+    verdict = tl.verify(subject_of_proof(path.name.split(".")[0]), result, **given)
     assert (verdict.status, verdict.proof) == (result["status"], "certificate")
     assert len(verdict.assumptions) == len(result["certificate"].get("assumptions", ()))
 

@@ -10,7 +10,6 @@ from tests.support import assert_rejected
 from treelp.catalogue.covering import set_cover
 from treelp.core.outcome import Outcome
 from treelp.engine import check as checking
-from treelp.engine import formulate as formulations
 from treelp.engine import solve as solving
 from treelp.engine.entry import Method, Theory
 from treelp.engine.registry import register
@@ -53,10 +52,12 @@ def test_a_wrong_method_is_a_disagreement(alter, cli, outcome, message):
     assert (run.status, "DISAGREE" in run.out) == (1, True)
 
 
-def test_a_heuristic_confirms_nothing_but_a_guarantee_does(alter):
+def test_a_heuristic_confirms_nothing_but_a_guarantee_does(alter, monkeypatch):
+    monkeypatch.setattr(solving, "solve_integer", lambda *_: Outcome(BEST, proof="solver"))
     rough = Outcome(WORSE, status="feasible", proof="none")
-    assert tl.check(alter(methods=claiming(rough))).agree is None
-    assert tl.check(alter(methods=claiming(replace(rough, proof="guarantee", ratio=Fraction(2))))).agree
+    assert [run.method for run in tl.check(alter(methods=claiming(rough))).runs] == ["mine", "ilp", "scip"]
+    report = tl.check(alter(methods=claiming(replace(rough, proof="guarantee", ratio=Fraction(2)))))
+    assert (report.agree, [run.method for run in report.runs]) == (True, ["mine", "ilp"])
 
 
 def test_a_weak_certificate_does_not_prove_optimality(alter):
@@ -71,32 +72,32 @@ def test_a_gap_against_the_theory_is_a_disagreement(alter):
     assert ["fractional" in report.disagreements[0], "no gap" in report.disagreements[1]] == [True, True]
 
 
-@pytest.mark.parametrize("wrong", [WORSE, {"columns": (1,)}])
-def test_a_wrong_answer_of_presolve_is_retried_without_it(monkeypatch, wrong):
-    real = solving.solve_integer
-    monkeypatch.setattr(
-        solving,
-        "solve_integer",
-        lambda p, f, settings: Outcome(wrong, proof="solver") if settings.presolve else real(p, f, settings),
-    )
+def test_a_wrong_optimum_of_the_solver_gives_way_to_a_proof(monkeypatch):
+    monkeypatch.setattr(solving, "solve_integer", lambda *_: Outcome(WORSE, proof="solver"))
     report = tl.check(tl.example("set-cover", "kolen-2.1.4"))
-    assert (report.agree, report.runs[-1].objective) == (True, 6)
-    assert "without presolve" in " ".join(report.notes + report.runs[-1].notes)
+    assert (report.agree, report.runs[-1].objective, report.runs[-1].proof) == (True, 6, "certificate")
+    assert "HiGHS answers 8, but 6 is proven" in " ".join(report.notes)
 
 
-def test_one_side_alone_agrees_with_nothing(monkeypatch):
+def test_an_infeasible_answer_of_the_solver_gives_way_to_a_proof(monkeypatch):
+    monkeypatch.setattr(solving, "solve_integer", lambda *_: Outcome({"columns": (1,)}, proof="solver"))
+    report = tl.check(tl.example("set-cover", "kolen-2.1.4"))
+    assert (report.agree, report.runs[-1].objective, report.runs[-1].proof) == (True, 6, "certificate")
+
+
+@pytest.mark.parametrize(("certificate", "agree"), [(False, None), (True, True)])
+def test_one_side_alone_agrees_only_with_its_certificate(monkeypatch, alter, certificate, agree):
     monkeypatch.setattr(checking, "MOST_NONZEROS", 10)
-    report = tl.check(tl.generate("set-cover", 30))
-    assert report.agree is None
-    assert [run.method for run in report.runs] == ["greedy", "kolen"]
-    assert set(report.skipped) == {"brute-force", "ilp", "lp"}
+    proven = tl.solve(tl.example("set-cover", "kolen-2.1.4")).certificate
+    report = tl.check(alter(methods=claiming(Outcome(BEST, certificate=proven if certificate else None))))
+    assert report.agree is agree
+    assert set(report.skipped) == {"ilp", "lp"}
 
 
-def test_a_difference_that_highs_cannot_resolve_is_a_warning(monkeypatch):
-    monkeypatch.setattr(formulations, "settled", lambda *_: None)  # as on a model too large for that
-    reports = [tl.check(tl.SetCover([[1, 1]], cost=[10**20 + first, 10**20 + 1 - first])) for first in (0, 1)]
-    assert [(report.objective, report.disagreements) for report in reports] == [(10**20, ())] * 2
-    assert any("cannot resolve" in note for report in reports for note in report.notes)
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_difference_that_highs_cannot_resolve_is_proven(first):
+    report = tl.check(tl.SetCover([[1, 1]], cost=[10**20 + first, 10**20 + 1 - first]))
+    assert (report.agree, {run.objective for run in report.runs}) == (True, {10**20})
 
 
 def test_verify_rejects_claims_beyond_the_evidence():

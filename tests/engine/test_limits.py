@@ -21,8 +21,6 @@ from tests.formats.test_tables import ROWS, workbook
 from treelp.core.exact import number_text
 from treelp.core.limits import LARGEST_FILE, LARGEST_SIZE
 from treelp.core.outcome import Outcome
-from treelp.engine import formulate as formulations
-from treelp.engine import solve as solving
 
 # Runs each command in a process that may grow by only 200 MB, and prints what it said.
 CAPPED = """
@@ -185,15 +183,7 @@ def star(*lengths):
 def test_magnitudes_that_highs_cannot_resolve_give_no_disagreement(problem, optimum):
     report = tl.check(problem)
     assert (report.objective, report.disagreements) == (optimum, ())
-    if report.runs[-1].objective != optimum or (report.lp_bound or 0) > optimum * Fraction(1001, 1000):
-        assert "cannot resolve" in " ".join(report.notes)
-
-
-@pytest.mark.parametrize(("largest", "agree"), [(10**6, False), (10**6 + 1, True)])
-def test_a_wrong_optimum_of_highs_is_excused_only_past_the_stated_spread(monkeypatch, largest, agree):
-    monkeypatch.setattr(solving, "solve_integer", lambda *_: Outcome({"columns": (1,)}, proof="solver"))
-    report = tl.check(tl.SetCover([[1, 1, 1]], cost=[1, 2, largest]))
-    assert (report.agree, "cannot resolve" in " ".join(report.notes)) == (agree, agree)
+    assert report.runs[-1].objective == optimum
 
 
 def test_a_wrong_algorithm_is_never_excused(alter):  # noqa: F811
@@ -201,21 +191,15 @@ def test_a_wrong_algorithm_is_never_excused(alter):  # noqa: F811
     assert tl.check(tl.SetCover([[1, 1, 1]], cost=[1, 2, 10**9])).agree is False
 
 
-@pytest.mark.parametrize("length", [10**20, 10**400])
-def test_a_model_that_highs_refuses_is_skipped(length, monkeypatch):
-    monkeypatch.setattr(formulations, "settled", lambda *_: None)  # as on a model too large for that
+@pytest.mark.parametrize("length", [10**20, 10**400], ids=["1e20", "1e400"])
+def test_a_model_that_highs_refuses_is_checked_all_the_same(length):
     report = tl.check(tl.PCenter(star(length, 1, 2), 1))
-    assert (report.objective, report.disagreements) == (length, ())
-    assert "cannot resolve" in report.skipped["ilp"]
+    assert (report.objective, report.agree) == (length, True)
 
 
-def test_solve_says_where_floats_end(monkeypatch):
-    assert tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").details["exact_bounds"]
-    assert tl.solve(tl.PMedian(star(10**9, *range(20)), 1), "ilp").details["exact_bounds"]
-    monkeypatch.setattr("treelp.engine.formulate.settled", lambda *_: None)  # as on a model too large for it
+def test_solve_says_where_floats_end():
     result = tl.solve(tl.PMedian(star(10**9, 10**9, 10**9 + 2), 2, weight=[0, 1, 1, 1]), "ilp")
-    assert (result.status, round(result.bound / result.objective, 3)) == ("feasible", 0.75)
-    assert "may be wrong" in result.notes[0]
+    assert (result.objective, result.proof) == (2 * 10**9, "certificate")
     with pytest.raises(tl.InputError, match="beyond 1e300"):
         tl.solve(tl.TreeFacility(star(10**400, 1, 2), 2))
 
@@ -237,4 +221,6 @@ def test_products_near_1e20_do_not_crash_highs():
 
 def test_a_claim_does_not_rest_on_highs_beyond_its_reach():
     problem = tl.TreeFacility(star(1, 2, 10**17), 3, root=0, maximize=True, shape="discrete")
-    assert not any("Proposition 3.1" in claim.statement for claim in tl.check(problem).claims)
+    assert [claim.holds for claim in tl.check(problem).claims if "Proposition 3.1" in claim.statement] == [
+        True
+    ]

@@ -28,9 +28,9 @@ def stored(result):
     return json.loads(json.dumps(result.to_json()))
 
 
-def require_proven(problem, result, path, constant=0):
+def require_proven(problem, result, path, constant=0, **separators):
     assert result.proof == "certificate"
-    assert tl.verify(problem, stored(result)).status == result.status
+    assert tl.verify(problem, stored(result), **separators).status == result.status
     tl.save(result, path)
     value = None if result.objective is None else result.objective - constant
     assert vipr.Proof(path.read_text()).claim == ("infeas" if value is None else (value, value))
@@ -54,7 +54,6 @@ def test_mixed_models_are_proven(tmp_path, model):
 
 @pytest.mark.parametrize("with_highs", [True, False])
 @given(seed=st.integers(0, 10**6))
-@settings(max_examples=100)
 def test_nasty_models_are_proven(tmp_path, monkeypatch, with_highs, seed):
     if not with_highs:
         monkeypatch.setattr(highs_solutions, "WIDEST_ROW", 0)
@@ -187,10 +186,13 @@ def test_the_users_cuts_are_assumptions(tmp_path):
     m, length = tour_model()
     result = tl.solve(m, separate=subtours_of(m), certify=True)
     assert result.objective == length
-    require_proven(m, result, tmp_path / "p.vipr")
+    require_proven(m, result, tmp_path / "p.vipr", separate=subtours_of(m))
     count = len(result.certificate["assumptions"])
     assert count > 0
-    assert re.search(f"assuming the validity of {count} cuts? of subtours", str(tl.verify(m, result)))
+    assert re.search(
+        f"assuming the validity of {count} cuts? of subtours",
+        str(tl.verify(m, result, separate=subtours_of(m))),
+    )
 
 
 def test_verify_calls_no_solver(cli, monkeypatch):

@@ -8,7 +8,6 @@ from fractions import Fraction
 import pytest
 
 import treelp as tl
-from treelp.engine import formulate as formulations
 from treelp.engine import verify as verifying
 
 # The optimum is 4, by "all". DUAL proves that, and WEAK proves 2.
@@ -61,15 +60,15 @@ def test_bounds_and_ratios_are_checked_as_far_as_the_certificate_goes(claim, unc
 
 def test_a_witness_that_bounds_nothing_is_no_weak_certificate():
     problem = tl.example("set-cover", "triangle")
-    result = tl.solve(problem)
-    assert (result.status, set(result.certificate)) == ("optimal", {"cycle"})
+    proven = tl.solve(problem)
+    result = replace(proven, proof="solver", certificate={"cycle": proven.certificate["cycle"]})
     verdict = tl.verify(problem, result)
     assert (verdict.optimal, "certificate" in verdict.checked, "status" in verdict.unchecked) == (
         None,
         True,
         True,
     )
-    assert tl.verify(problem, result, require_optimal=True).proof == "solver"
+    assert tl.verify(problem, result, require_optimal=True).proof == "certificate"
 
 
 def test_an_unproven_claim_is_shown_as_unchecked_and_refuted_on_request(run):
@@ -152,11 +151,9 @@ def test_the_time_limit_reaches_the_solve():
         tl.verify(problem, tl.solve(problem), require_optimal=True, time_limit=1e-9)
 
 
-def test_highs_proves_nothing_on_numbers_beyond_its_reach(monkeypatch):
-    monkeypatch.setattr(formulations, "settled", lambda *_: None)  # as on a model too large for that
+def test_optimality_is_proven_on_numbers_beyond_the_reach_of_highs():
     problem = tl.SetCover({"a": [1, 2], "b": [2, 3], "c": [1, 3], "d": [1]}, cost=[1, 1, 1, 10**9])
-    with pytest.raises(tl.VerificationError, match=r"could not be proven optimal: .*HiGHS cannot resolve"):
-        tl.verify(problem, {"solution": {"columns": ["a", "b"]}}, require_optimal=True)
+    assert tl.verify(problem, {"solution": {"columns": ["a", "b"]}}, require_optimal=True).optimal
 
 
 @pytest.mark.parametrize(

@@ -197,6 +197,7 @@ def test_finding_no_gap_is_only_evidence():
         assert "evidence, not proof" in str(found)
 
 
+@pytest.mark.thorough
 def test_instance_gap_is_shrunk(cli):
     found = cli("polytope gap set-cover --variant any-matrix --trials 600 --size 5 -o gap.json --json").json
     report = cli("check set-cover gap.json --json").json

@@ -67,5 +67,6 @@ def test_the_lab_does_not_call_a_huge_optimum_unbounded():
 
 def test_the_noise_of_floats_does_not_stop_a_problem(caplog):
     problem = tl.PCenter([(0, 1, 0.1 + 0.2 - 0.3), (1, 2, 4), (2, 3, 4)], 2)
-    assert tl.solve(problem, "ilp", formulation="assignment").objective == pytest.approx(4)
+    assert tl.solve(problem, "ilp", formulation="assignment").objective == tl.solve(problem).objective
+    assert tl.formulate(problem, "assignment").solve().objective == pytest.approx(4)
     assert "ignored the tiny terms" in caplog.text

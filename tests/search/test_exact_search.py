@@ -12,11 +12,8 @@ import treelp as tl
 from tests import strategies
 from treelp.core.errors import LimitError
 from treelp.core.numbers import Numbers
-from treelp.core.settings import Settings
 from treelp.linear.constraints import limits_of, rows_of
 from treelp.linear.simplex import Allowance, Tableau
-from treelp.linear.solution import ModelSolution
-from treelp.search import settling
 from treelp.search.exact_search import search_exactly
 
 awkward = strategies.signed | st.sampled_from([10**18, -(10**18), Fraction(1, 10**18), 10**18 + 1, 0.1 + 0.2])
@@ -88,26 +85,14 @@ def test_the_exact_search_finds_what_enumeration_finds(model):
 @given(models(st.integers(-3, 3), awkward, ranges=((0, 1),)))
 @settings(max_examples=100)
 def test_branch_and_cut_is_exact_at_any_mix_of_costs(model):
-    found = settling._on_safe_bounds(ModelSolution(model, "unknown"), None, Settings())
-    assert (found._exact and model.objective_at(Numbers.of(found._exact))) == by_enumeration(model)
+    assert tl.solve(model, "branch-and-cut").objective == by_enumeration(model)
 
 
-@given(models(costs=awkward, ranges=((0, 1), (0, None), (-1, 2)), integer=False))
-@settings(max_examples=60)
-def test_the_true_bound_is_never_beaten(model):
-    bound, exact = settling.true_bound(model, Settings()), Tableau(model).solve()
-    if bound is not None and exact.status != "infeasible":
-        assert exact.status == "optimal"
-        assert bound >= exact.objective if model.maximize else bound <= exact.objective
-
-
-def test_a_claim_of_highs_that_cannot_be_settled_is_feasible_with_a_true_bound():
+def test_a_formulation_with_one_huge_cost_is_proven():
     base = tl.generate("plant-location", 30, seed=1)
     problem = tl.PlantLocation(base.tree, weight=base.weight, cost=[10**9, *base.cost[1:]])
-    result, optimum = tl.solve(problem, "ilp"), tl.solve(problem).objective
-    assert optimum - 1 < result.bound <= optimum <= result.objective
-    assert (result.status == "optimal") == (result.bound == result.objective)
-    assert not result.stopped
+    result = tl.solve(problem, "ilp")
+    assert (result.objective, result.proof) == (tl.solve(problem).objective, "certificate")
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -73,7 +73,9 @@ def solve(
     positions: PositionsFile = None,
     explain: Explain = False,
     report: ReportFile = None,
-    certify: Annotated[bool, typer.Option("--certify", help="Keep the search's proof, for verify.")] = False,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Search until there is a proof, for verify.")
+    ] = False,
     pivot_rule: Annotated[str | None, _choice("pivot_rule", "For the methods simplex and gomory")] = None,
     node_order: Annotated[str | None, _choice("node_order", "For the method branch-and-bound")] = None,
     branching: Annotated[str | None, _choice("branching", "Its rule for the variable to branch on")] = None,

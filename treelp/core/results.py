@@ -237,7 +237,9 @@ class Verdict:
         if self.optimal is False:
             return f"not verified: {feasible}, but not optimal"
         proven = "no certificate proves it optimal"
-        if self.bound is not None:
+        if self.assumptions and self.bound is None:
+            proven = f"the certificate assumes {' and '.join(self.assumptions)}, which was not given"
+        elif self.bound is not None:
             proven = f"the certificate proves the bound {number_text(self.bound)}"
         if claim := next((words for name, words in _OPEN_CLAIMS.items() if name in self.unchecked), None):
             return f"{feasible}; {claim} is unchecked, as {proven}"

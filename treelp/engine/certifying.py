@@ -1,13 +1,15 @@
 """A search that keeps its proof, for any model."""
 
+import math
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from treelp.core.arrays import Floats
 from treelp.core.errors import StoppedError, counted
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
@@ -22,7 +24,7 @@ from treelp.linear.variables import Variables
 from treelp.proof.log import Log, Sum
 from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cutoff import Incumbent
-from treelp.search.exact_rows import exact_sides
+from treelp.search.exact_rows import exact_cuts
 from treelp.search.highs_solutions import highs_solutions
 from treelp.search.lazy import LazyModel, LazySearch
 from treelp.search.rows import Rows
@@ -47,9 +49,16 @@ def certified(problem: Problem, formulation: Formulation[Any], settings: Setting
 
 
 def proven_model(
-    lazy: LazyModel, name: str, decode: Callable[[Numbers], Data], settings: Settings
+    lazy: LazyModel,
+    name: str,
+    decode: Callable[[Numbers], Data],
+    settings: Settings,
+    proposal: ModelSolution | None = None,
 ) -> Outcome:
-    """The status "unbounded" is said of the relaxation. `name` is the formulation's."""
+    """The status "unbounded" is said of the relaxation. `name` is the formulation's.
+
+    Without a solver's `proposal`, HiGHS looks for solutions beside the search.
+    """
     parts = LazySearch(lazy)
 
     def in_own_terms(outcome: Outcome) -> Outcome:
@@ -62,10 +71,12 @@ def proven_model(
     if not lazy.model.variable_count or not (lazy.separators or lazy.model.has_integers):
         return in_own_terms(_proven_lp(parts, decode, statement, settings))
     watched = settings.keeping(in_own_terms)
-    # HiGHS does not see the separators' rows, so its solutions would be of no use.
-    with nullcontext(None) if lazy.separators else highs_solutions(parts.form, settings) as news:
+    with _news(parts, proposal, settings) as news:
         search = parts.branch_and_cut(watched, news)
         outcome = outcome_of(search, watched, decode)
+        if settings.deadline.budget <= 0 and proposal is not None and _refutes(search.best, parts, proposal):
+            settings.deadline.budget = math.inf
+            outcome = outcome_of(search, watched, decode)
     if search.solver.failure == "unbounded":
         return Outcome(status="unbounded", proof="solver")
     outcome = in_own_terms(with_proof(search, outcome, watched, statement))
@@ -73,6 +84,24 @@ def proven_model(
         note = f"the proof assumes the validity of {counted(len(assumed), 'cut')} of the separators"
         return replace(outcome, notes=(*outcome.notes, note))
     return outcome
+
+
+def _news(
+    parts: LazySearch, proposal: ModelSolution | None, settings: Settings
+) -> AbstractContextManager[Callable[[], Floats | None] | None]:
+    if proposal is not None:
+        points = iter([proposal.point])
+        return nullcontext(lambda: next(points, None))
+    if parts.lazy.separators:  # HiGHS does not see their rows, so its solutions would be of no use
+        return nullcontext(None)
+    return highs_solutions(parts.form, settings)
+
+
+def _refutes(best: Incumbent | None, parts: LazySearch, proposal: ModelSolution) -> bool:
+    if best is None:
+        return False
+    proposed = None if proposal.point is None else parts.accepted(proposal.point)
+    return proposed is None or best.value < proposed.value
 
 
 def _proven_lp(
@@ -142,13 +171,12 @@ def point_data(point: Numbers) -> tuple[tuple[int, Fraction], ...]:
 
 
 def _assumptions(cuts: Rows) -> list[Data]:
-    (coefficients, limits), starts = exact_sides(cuts), cuts.matrix.indptr
     return [
         {
-            "separator": cuts.reasons[row],
-            "variables": cuts.matrix.indices[starts[row] : starts[row + 1]].tolist(),
-            "coefficients": list(coefficients[starts[row] : starts[row + 1]]),
-            "at_most": limits[row],
+            "separator": cuts.reasons[at],
+            "variables": cut.columns,
+            "coefficients": [Fraction(value, cut.scale) for value in cut.coefficients],
+            "at_most": Fraction(cut.limit, cut.scale),
         }
-        for row in range(cuts.height)
+        for at, cut in enumerate(exact_cuts(cuts))
     ]

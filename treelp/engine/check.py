@@ -1,34 +1,36 @@
 """`check`: every method that applies, the ILP and its relaxation, side by side."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 from treelp.core.data import FrozenMap
-from treelp.core.errors import InputError, LimitError, VerificationError, listing
+from treelp.core.errors import LimitError, VerificationError, listing
+from treelp.core.exact import number_text
 from treelp.core.problem import Problem
 from treelp.core.results import Claim, Report, Result
 from treelp.core.settings import Progress, Settings
 from treelp.core.stopping import Interrupted, best_in_time
 from treelp.core.trace import Steps, recording
-from treelp.core.user_code import UserCodeError
-from treelp.engine.contradictions import Comparison, beyond_solver
+from treelp.engine.contradictions import Comparison
 from treelp.engine.entry import Formulation, Relaxation, Side, Theory
-from treelp.engine.formulate import choose_formulation, obstacle_to, solve_relaxation
+from treelp.engine.formulate import MOST_WRITTEN_NONZEROS, choose_formulation, obstacle_to, solve_relaxation
 from treelp.engine.own.additions import Additions, functions_in, with_additions, with_choices
 from treelp.engine.own.model import as_problem
 from treelp.engine.registry import entry_of
 from treelp.engine.solve import ILP, is_partial, make_settings, run_ilp, run_method
 from treelp.linear.blocks import member_name
+from treelp.linear.model import solver_name
 from treelp.linear.solution import is_fractional, readable
 from treelp.search.separating import InvalidCutError
 
 DEFAULT_TIME_LIMIT = 60.0
 # Beyond this, building the model and presolving it outlast any ordinary time limit.
 MOST_NONZEROS = 8_000_000
-LP = "lp"
+LP, SCIP = "lp", "scip"
+MISLED = "it computes in floating point, whose tolerances hide the difference"
 INTERRUPTED = "Ctrl-C ended the check early"
 
 
@@ -104,6 +106,10 @@ def check(
     return report
 
 
+def _answer_in(result: Result) -> str:
+    return result.status if result.objective is None else number_text(result.objective)
+
+
 def _fractional(relaxation: Relaxation) -> FrozenMap | None:
     if relaxation.point is None or relaxation.integral is None:
         return None
@@ -135,14 +141,25 @@ class _Runs:
             return choose_formulation(self.problem, name, written_out=written_out)
         formulations = entry_of(self.problem).formulations
         obstacles = [obstacle_to(self.problem, each, written_out, MOST_NONZEROS) for each in formulations]
-        if None in obstacles:
-            return formulations[obstacles.index(None)]
+        if usable := [each for each, obstacle in zip(formulations, obstacles) if obstacle is None]:
+            return usable[0] if written_out else self._fastest(usable)
         self.skipped[ILP] = self.skipped[LP] = (
             f"the formulation {formulations[0].name} was not run: {obstacles[0]}"
             if formulations
             else "there is no formulation"
         )
         return None
+
+    def _fastest(self, usable: Sequence[Formulation[Any]]) -> Formulation[Any]:
+        """A formulation with a search of its own beats a large one, unless that search is a side already."""
+        methods = [each for each in entry_of(self.problem).methods if each.side == "solver" and each.in_check]
+        is_side = any(
+            not each.obstacle(self.problem) and each.in_check and each.in_check(self.problem)
+            for each in methods
+        )
+        if usable[0].solve or is_side or usable[0].nonzeros(self.problem) <= MOST_WRITTEN_NONZEROS:
+            return usable[0]
+        return next((each for each in usable if each.solve and each.relax), usable[0])
 
     def run_methods(self) -> None:
         for method in entry_of(self.problem).methods:
@@ -159,43 +176,77 @@ class _Runs:
                 self.skipped[method.name] = obstacle or "too slow at this size"
 
     def run_solver(self, formulation: Formulation[Any], theory: Theory) -> None:
-        """On numbers beyond its reach, HiGHS may refuse the model or answer wrongly. It is then skipped."""
-        try:
-            self._run_solver_with_retry(formulation, theory)
-        except InputError as error:
-            if isinstance(error, UserCodeError) or not self._excuse_solver(ILP, LP):
-                raise
-        if ILP in self.failures and self._excuse_solver(ILP):
-            del self.failures[ILP]
+        """The ILP and its relaxation; and more while a second side is missing, or one is contradicted."""
+        before = self._contradictions(theory)
+        has_other_side = self.compare(theory).independent_sides > int("solver" in self.sides.values())
+        self._run_ilp(formulation, prove=bool(formulation.origin) or not has_other_side)
+        self._run_lp(formulation)
+        if obstacle_to(self.problem, formulation, True, MOST_NONZEROS) is None:
+            if self.compare(theory).independent_sides < 2 and ILP not in self.failures:
+                self._run_ilp(formulation, SCIP, backend="scip", prove=False)
+            if self._contradictions(theory) > before and formulation.relax and not self.relaxation.exact:
+                self._run_lp(formulation, written_out=True)
+        if self._contradictions(theory) > before:
+            self._settle_by_proof(formulation, theory)
 
-    def _excuse_solver(self, *names: str) -> bool:
-        if excuse := beyond_solver(self.problem):
-            self.skipped.update({name: excuse for name in names if name not in self.results})
-            self.notes.append(f"{excuse}, so it confirms nothing")
-        return bool(excuse)
+    def _contradictions(self, theory: Theory) -> int:
+        found = self.compare(theory)
+        return len(self.failures) + len(found.disagreements) + len(found.warnings)
 
-    def _run_solver_with_retry(self, formulation: Formulation[Any], theory: Theory) -> None:
-        before = len(self.failures) + len(self.compare(theory).disagreements)
-        self._run_ilp_and_lp(formulation, presolve=True)
-        if len(self.failures) + len(self.compare(theory).disagreements) > before and not self.interrupted:
-            # Presolve has returned wrong optima, so HiGHS gets a second try before it is contradicted.
-            self.notes.append(
-                "HiGHS first disagreed; the ILP and LP shown were solved again without presolve"
-            )
+    def _settle_by_proof(self, formulation: Formulation[Any], theory: Theory) -> None:
+        """A solver that the proof refutes is left out with a note, and says nothing against other sides."""
+        first = self.results.get(ILP)
+        can_prove = (
+            formulation.certify
+            or formulation.origin
+            or not obstacle_to(self.problem, formulation, True, MOST_NONZEROS)
+        )
+        if can_prove and not self.interrupted and (first is None or first.proof != "certificate"):
             self.failures.pop(ILP, None)
-            self.results.pop(ILP, None)
-            self._run_ilp_and_lp(formulation, presolve=False)
+            self._run_ilp(formulation, certify=True, backend="highs")
+            if first is not None and self.results[ILP].proof != "certificate":
+                self.results[ILP] = first
+        proven = self.results.get(ILP)
+        if proven is None or proven.proof != "certificate":
+            return
+        self._refutes(proven, first, self.new_settings().backend)
+        if (second := self.results.get(SCIP)) and self._refutes(proven, second, second.method):
+            del self.results[SCIP]
 
-    def _run_ilp_and_lp(self, formulation: Formulation[Any], *, presolve: bool) -> None:
-        ilp = partial(run_ilp, self.problem, formulation, unaided=True)
-        self._run(ILP, "solver", ilp, replace(self.new_settings(), presolve=presolve))
+    def _refutes(self, proven: Result, claim: Result | None, backend: str) -> bool:
+        """If so, that is noted."""
+        if claim is None or claim.stopped:
+            return False
+        if (claim.status, claim.objective) == (proven.status, proven.objective):
+            return False
+        said, true = _answer_in(claim), _answer_in(proven)
+        self.notes.append(f"{solver_name(backend)} answers {said}, but {true} is proven; {MISLED}")
+        return True
+
+    def _run_ilp(self, formulation: Formulation[Any], name: str = ILP, **changes: Any) -> None:
+        settings = replace(self.new_settings(), **changes)
+        if name == SCIP and self.new_settings().backend == "scip":  # the second solver is the other one
+            settings = replace(settings, backend="highs")
+
+        def run(settings: Settings) -> Result:
+            result = run_ilp(self.problem, formulation, settings, unaided=True)
+            return result if name == ILP else replace(result, method=settings.backend)
+
+        self._run(name, "solver" if name == ILP else "second solver", run, settings)
+
+    def _run_lp(self, formulation: Formulation[Any], *, written_out: bool = False) -> None:
         if self.interrupted:
             self.skipped[LP] = "interrupted"
             return
-        started = time.perf_counter()
-        settings = replace(self.new_settings(), presolve=presolve)
-        with recording(settings.explain) as self.lp_steps:
-            self.relaxation = solve_relaxation(self.problem, formulation, settings)
+        started, settings = time.perf_counter(), self.new_settings()
+        try:
+            with recording(settings.explain) as self.lp_steps:
+                self.relaxation = solve_relaxation(
+                    self.problem, formulation, settings, written_out=written_out
+                )
+        except LimitError as error:
+            self.skipped[LP] = str(error)
+            return
         self.lp_seconds, self.interrupted = time.perf_counter() - started, settings.deadline.interrupted
         if self.relaxation.status not in ("optimal", "infeasible"):
             late = "interrupted" if settings.deadline.interrupted else "not solved in the time limit"

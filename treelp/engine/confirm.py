@@ -10,7 +10,7 @@ from treelp.core.outcome import Data, Outcome
 from treelp.core.problem import Problem
 from treelp.core.results import Verdict
 from treelp.engine.registry import entry_of
-from treelp.engine.search_proofs import is_search_proof, searched_bound
+from treelp.engine.search_proofs import PROOF_FIELDS, is_search_proof, searched_bound
 
 
 def examine(
@@ -48,6 +48,8 @@ def examine(
 
 def _certified_bound(problem: Problem, certificate: Data) -> Fraction | None:
     if is_search_proof(certificate):
+        if witness := {key: value for key, value in certificate.items() if key not in PROOF_FIELDS}:
+            _certified_bound(problem, witness)
         if (bound := searched_bound(problem, certificate)) is None:
             raise VerificationError("the proof shows that there is no solution")
         return bound

@@ -1,75 +1,20 @@
 """Finding the contradictions among the runs of a check."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
-from typing import Any
-
-import numpy as np
 
 from treelp.core.exact import Rounded, close, number_text
-from treelp.core.graph import Graph
-from treelp.core.memo import per_instance
-from treelp.core.numbers import Numbers
-from treelp.core.problem import Problem
 from treelp.core.results import Result
 from treelp.engine.entry import Relaxation, Side, Theory
-from treelp.engine.registry import entry_of
-from treelp.search.settling import RESOLVED_SPREAD
 
 # The share of an objective value below which HiGHS cannot tell two solutions apart.
 SOLVER_RESOLUTION = Fraction(1, 10**9)
 CONCLUSIVE = ("optimal", "infeasible", "unbounded")
 # Its dual feasibility tolerance, which limits the accuracy of an LP value.
 LP_TOLERANCE = Fraction(1, 10**7)
-TOO_FAR = "HiGHS cannot resolve magnitudes so far apart (round or rescale the data)"
-TOO_CLOSE = "HiGHS cannot resolve numbers that differ only past their ninth digit (round the data)"
-
-
-@per_instance
-def beyond_solver(problem: Problem) -> str | None:
-    """Why HiGHS's word is no evidence on this instance, if its numbers are too far apart or too close."""
-    if doubt := entry_of(problem).doubt:
-        return doubt(problem)
-    vectors = [Numbers([1]), *(abs(vector) for vector in _quantities_in(problem) if vector.largest)]
-    vectors = [vector.take(vector.scaled > 0) for vector in vectors]
-    least = min(Fraction(int(vector.scaled.min()), vector.scale) for vector in vectors)
-    if max(vector.greatest() for vector in vectors) > RESOLVED_SPREAD * least:
-        return TOO_FAR
-    return TOO_CLOSE if nearly_tied(Numbers.join(vectors)) else None
-
-
-def nearly_tied(magnitudes: Numbers) -> bool:
-    sizes = np.unique(magnitudes.scaled)
-    return bool((np.diff(sizes) <= (sizes[1:] - 1) // SOLVER_RESOLUTION.denominator).any())
-
-
-def _quantities_in(data: Any) -> Iterator[Numbers]:
-    """In an instance, quantities are Numbers or Fractions; integers are labels and counts."""
-    if isinstance(data, Numbers):
-        yield data
-    elif isinstance(data, Fraction):
-        yield Numbers.of([data])
-    elif isinstance(data, Graph):
-        yield data.lengths
-    elif is_dataclass(data):
-        for field in fields(data):
-            yield from _quantities_in(getattr(data, field.name))
-    elif isinstance(data, Mapping | list | tuple):
-        items = list(data.values() if isinstance(data, Mapping) else data)
-        yield Numbers.of(list(_fractions_in(items)))
-        for item in items:
-            if isinstance(item, Numbers):
-                yield item
-
-
-def _fractions_in(items: Iterable[Any]) -> Iterator[Fraction]:
-    for item in items:
-        if isinstance(item, Fraction):
-            yield item
-        elif isinstance(item, list | tuple):
-            yield from _fractions_in(item)
+# The sides whose answers come from floats, unless they have a certificate.
+SOLVERS = ("solver", "second solver")
 
 
 def _without_rounding(results: Mapping[str, Result]) -> Mapping[str, Result]:
@@ -107,7 +52,9 @@ class Comparison:
         self.best = None if self._leader is None else values[self._leader]
         finished = [name for name, result in results.items() if self._stands(name, result, sides[name])]
         settled = [name for name in finished if results[name].status in CONCLUSIVE]
-        self.independent_sides = len({sides[name] for name in finished}) if settled else 0
+        # The checker that has passed a certificate is a side too.
+        is_certified = any(results[name].proof == "certificate" for name in settled)
+        self.independent_sides = len({sides[name] for name in finished}) + is_certified if settled else 0
         self.gap: Fraction | None = None
         self._compare_relaxation(relaxation, theory, bool(settled))
 
@@ -132,23 +79,11 @@ class Comparison:
             else:
                 yield name, result
 
-    @cached_property
-    def _excuse(self) -> str | None:
-        problems = (result._instance for result in self._results.values() if result._instance)
-        return next(map(beyond_solver, problems), None)
-
-    def _contradict(self, message: str, in_floats: bool) -> None:
-        """A claim of HiGHS that fails on numbers beyond its reach says nothing against the other side."""
-        if in_floats and self._excuse:
-            self.warnings.append(f"{message}; {self._excuse}, so it confirms nothing")
-        else:
-            self.disagreements.append(message)
-
     def _stands(self, name: str, result: Result, side: Side) -> bool:
         """Record what contradicts this run. Return whether it proved something and nothing does."""
         if self.unbounded:
             if result.status in ("optimal", "infeasible"):
-                self._contradict(f"{name} says {result.status}, but another side unbounded", side == "solver")
+                self.disagreements.append(f"{name} says {result.status}, but another side unbounded")
             return result.status == "unbounded"
         if self.best is None:
             return result.status == "infeasible"
@@ -156,17 +91,21 @@ class Comparison:
         verb = "answers" if is_bare else "has a solution of value"
         found = f"{self._leader} {verb} {number_text(self.best)}"
         if result.status == "infeasible":
-            self._contradict(f"{name} says infeasible, but {found}", side == "solver")
+            self.disagreements.append(f"{name} says infeasible, but {found}")
             return False
         if result.bound is not None and (excess := self._sign * (result.bound - self.best)) > 0:
             claim = f"{name} claims the {'optimum' if result.status == 'optimal' else 'bound'}"
             message = f"{claim} {number_text(result.bound)}, but {found}"
-            if side == "solver" and excess <= SOLVER_RESOLUTION * abs(self.best):
+            if (
+                side in SOLVERS
+                and result.proof != "certificate"
+                and excess <= SOLVER_RESOLUTION * abs(self.best)
+            ):
                 self.warnings.append(
-                    f"{message}; HiGHS cannot resolve so small a share, so it confirms nothing"
+                    f"{message}; a solver cannot resolve so small a share, so it confirms nothing"
                 )
             else:
-                self._contradict(message, side == "solver")
+                self.disagreements.append(message)
             return False
         if result.ratio is not None and result.objective is not None:
             if self._sign * (result.objective - result.ratio * self.best) > 0:
@@ -176,7 +115,7 @@ class Comparison:
         return result.status == "optimal"
 
     def _compare_relaxation(self, relaxation: Relaxation, theory: Theory, settled: bool) -> None:
-        contradict = partial(self._contradict, in_floats=not relaxation.exact)
+        contradict = self.disagreements.append
         if theory.integral and relaxation.integral is False:
             contradict("the LP's vertex is fractional, though theory says that none is")
         if self.best is not None and relaxation.status == "infeasible":
@@ -200,4 +139,4 @@ class Comparison:
             if gap > 0 and theory.no_gap:
                 contradict(f"{values}, though theory says that there is no gap")
             elif gap > 0 and relaxation.integral and not tiny:  # integral may mean within a tolerance
-                self._contradict(f"{values}, though the LP's vertex is integral", in_floats=True)
+                contradict(f"{values}, though the LP's vertex is integral")

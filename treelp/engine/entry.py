@@ -243,8 +243,6 @@ class Entry(Generic[P]):
     polytope: Callable[[P, str | None], Polytope] = field(default=lambda _, name: Polytope(name))
     # The module whose `run` tests a paper's theorems. It is named, since importing it loads the whole lab.
     theorems: str | None = None
-    # Why HiGHS's word is no evidence on an instance, where its fields do not show its numbers.
-    doubt: Callable[[P], str | None] | None = None
     # Further files for `solve -o`, by the ending of their name.
     outputs: Mapping[str, Output] = field(default_factory=dict)
     # What a reader must know of any answer to this instance. Every result and every check has it as a note.

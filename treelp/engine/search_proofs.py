@@ -12,10 +12,24 @@ from treelp.core.exact import stored_number
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data
 from treelp.core.problem import Problem
+from treelp.core.user_code import name_of
 from treelp.engine.registry import entry_of
 from treelp.linear.container import Model
 from treelp.proof.checker import Checker
 from treelp.proof.vipr import vipr_text
+
+# A certificate may hold a problem's own witness beside these.
+PROOF_FIELDS = (
+    "formulation",
+    "point",
+    "assumptions",
+    "cuts",
+    "root_order",
+    "equations",
+    "cutoff",
+    "lemmas",
+    "tree",
+)
 
 
 def is_search_proof(certificate: Any) -> bool:
@@ -30,11 +44,26 @@ def assumptions_in(certificate: Data) -> tuple[str, ...]:
     return ("cuts of no named separator",)
 
 
+def foreign_separators(problem: Problem, certificate: Data) -> list[str]:
+    """Those whose cuts the proof assumes, though the model does not have them."""
+    with suppress(TypeError, LookupError, StopIteration):  # the check of the proof reports the damage
+        formulation = next(
+            each for each in entry_of(problem).formulations if each.name == certificate["formulation"]
+        )
+        if formulation.origin and formulation.lazy:
+            given = {name_of(separator) for separator in formulation.lazy(problem).separators}
+            named = {
+                str(cut.get("separator")).partition(" (")[0] for cut in certificate.get("assumptions", ())
+            }
+            return sorted(named - given)
+    return []
+
+
 def searched_bound(problem: Problem, certificate: Data) -> Fraction | None:
     """The bound that the proof shows; None if it shows that there is no solution."""
     try:
         model = stated_model(problem, certificate)
-        if "point" in certificate and (violated := model.violation_at(_point_in(model, certificate))):
+        if "point" in certificate and (violated := model.violation_at(point_in(model, certificate))):
             raise VerificationError(f"the proof's own solution violates {violated}")
         return Checker(model).bound(certificate)
     except (InputError, TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
@@ -43,7 +72,7 @@ def searched_bound(problem: Problem, certificate: Data) -> Fraction | None:
 
 def checked_vipr(model: Model, certificate: Data) -> str:
     """A complete proof of this model's optimum, or that it has no solution, as the text of a VIPR file."""
-    point = _point_in(model, certificate) if "point" in certificate else None
+    point = point_in(model, certificate) if "point" in certificate else None
     if Checker(model).bound(certificate) != (None if point is None else model.objective_at(point)):
         raise VerificationError("the proof does not reach the value of its solution")
     return vipr_text(model, point, certificate)
@@ -71,7 +100,7 @@ def stated_model(problem: Problem, certificate: Data) -> Model:
     return model
 
 
-def _point_in(model: Model, certificate: Data) -> Numbers:
+def point_in(model: Model, certificate: Data) -> Numbers:
     columns, values = zip(*certificate["point"]) if certificate["point"] else ((), ())
     return Numbers.of(map(stored_number, values)).placed(_columns(columns), model.variable_count)
 

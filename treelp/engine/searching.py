@@ -7,12 +7,19 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.settings import Settings
 from treelp.engine.entry import Relaxation
-from treelp.engine.formulate import relaxation_of
+from treelp.engine.formulate import exact_relaxation, is_small, relaxation_of
+from treelp.linear.exact_vertex import solve_exactly
 from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel, solve_relaxation
+from treelp.search.cut_pool import deepest
+from treelp.search.exact_rows import with_cuts
+from treelp.search.objective import Objective
 
 
 def outcome_of(
@@ -66,4 +73,16 @@ def _shortened(bound: Fraction) -> Fraction:
 
 
 def relaxation(problem: CutModel, settings: Settings) -> Relaxation:
-    return relaxation_of(problem.model, solve_relaxation(problem, settings.deadline))
+    """If the LP does not see all digits of the costs, the cut loop goes on from the exact vertex."""
+    answer = solve_relaxation(problem, settings.deadline)
+    is_coarse = answer.status == "optimal" and Objective(problem.model.costs()).dropped_bits
+    if not (is_coarse and is_small(answer.model)) or problem.separate is None:
+        return relaxation_of(problem.model, answer, settings)
+    model, alive = answer.model, np.ones(answer.model.variable_count, bool)
+    while (exact := solve_exactly(model, settings)).status == "optimal":
+        point = Numbers.of(exact.point).floats()
+        cuts = deepest(problem.separate(point, alive), point)
+        if not cuts.height:
+            break
+        model = with_cuts(model, cuts)
+    return exact_relaxation(problem.model, exact)

@@ -19,9 +19,10 @@ from treelp.engine.certifying import certified
 from treelp.engine.confirm import confirm
 from treelp.engine.entry import Formulation, Method
 from treelp.engine.forms import note_origin
-from treelp.engine.formulate import choose_formulation, solve_integer
+from treelp.engine.formulate import choose_formulation
 from treelp.engine.own.additions import with_choices
 from treelp.engine.own.model import as_problem
+from treelp.engine.proving import solve_integer
 from treelp.engine.registry import entry_of
 from treelp.linear.model import BACKENDS, LinearModel
 from treelp.search.separating import InvalidCutError
@@ -58,7 +59,7 @@ def solve(
         "simplex", "gomory" and "branch-and-bound" run in fractions on any small model or formulation.
     formulation, backend
         Without a method, either selects "ilp". The formulation is given as a method is. The back end is the
-        library through which HiGHS is called: "highs", "pyomo" or "pulp".
+        solver that proposes an answer: HiGHS, through "highs", "pyomo" or "pulp"; or "scip".
     time_limit
         Seconds after which the method ends, with the best solution and bound that it has. Ctrl-C ends a
         search likewise; where there is nothing to show, it raises KeyboardInterrupt as usual.
@@ -67,7 +68,8 @@ def solve(
     explain
         Keep the method's steps, as tables in `result.steps`.
     certify
-        Make a search keep its proof, as a certificate that `verify` checks without a solver.
+        Search until there is a proof, as a certificate that `verify` checks without a solver. Otherwise
+        the method "ilp" gives the proof only a short budget.
     progress
         Called now and then during a search with (objective, bound, nodes).
     pivot_rule
@@ -297,17 +299,22 @@ def _run_in_floats(problem: Problem, method: Method[Any], settings: Settings) ->
 def run_ilp(
     problem: Problem, formulation: Formulation[Any], settings: Settings, *, unaided: bool = False
 ) -> Result:
-    """Solve by HiGHS, and once more without presolve if its answer fails the exact check."""
+    """If the answer of a search with separators fails the exact check, the one with a proof takes over."""
     started = time.perf_counter()
 
     def run(settings: Settings) -> Outcome:
         if settings.certify:
             return formulation.explain(problem, certified(problem, formulation, settings), settings)
         outcome = solve_integer(problem, formulation, settings)
-        if unaided or outcome.status in ("infeasible", "unbounded") or outcome.certificate is not None:
+        if unaided or outcome.status in ("infeasible", "unbounded"):
             return outcome
-        settings.keep(lambda: outcome)
-        return replace(outcome, certificate=entry_of(problem).witness(problem))
+        settings.keep(lambda: replace(outcome, certificate=None))
+        witness = entry_of(problem).witness(problem)
+        return (
+            outcome
+            if witness is None
+            else replace(outcome, certificate={**witness, **(outcome.certificate or {})})
+        )
 
     try:
         outcome, steps = _in_time(problem, run, replace(settings, in_check=unaided), unaided)
@@ -315,16 +322,10 @@ def run_ilp(
     except InvalidCutError:
         raise
     except VerificationError as error:
-        if settings.certify:
-            raise VerificationError(f"the checker refuses the search's proof: {error}") from None
-        if not settings.presolve:
-            raise VerificationError(
-                f"HiGHS's solution fails the exact check: {error}; rescale the data"
-            ) from None
-        result = run_ilp(problem, formulation, replace(settings, presolve=False), unaided=unaided)
-        return replace(
-            result, notes=(*result.notes, f"solved again without presolve, whose answer was wrong: {error}")
-        )
+        has_separators = formulation.origin and formulation.lazy and formulation.lazy(problem).separators
+        if settings.certify or not has_separators:
+            raise VerificationError(f"the formulation's answer fails the exact check: {error}") from None
+        return run_ilp(problem, formulation, replace(settings, certify=True), unaided=unaided)
 
 
 def _result(

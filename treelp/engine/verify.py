@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from treelp.core.errors import InputError, StoppedError, VerificationError
+from treelp.core.errors import InputError, StoppedError, VerificationError, listing
 from treelp.core.exact import close, number_text
 from treelp.core.outcome import Proof
 from treelp.core.problem import Problem
@@ -23,7 +23,7 @@ from treelp.engine.confirm import certified_endless
 from treelp.engine.own.definition import Defined
 from treelp.engine.own.model import as_problem
 from treelp.engine.registry import entry_of
-from treelp.engine.search_proofs import assumptions_in, is_search_proof
+from treelp.engine.search_proofs import assumptions_in, foreign_separators, is_search_proof, searched_bound
 from treelp.engine.solve import ILP, solve
 
 
@@ -76,6 +76,7 @@ class Verification:
     def __init__(self, problem: Problem, result: Any) -> None:
         self._problem, self._checker = problem, entry_of(problem).checker
         fields = _fields_of(result)
+        self._foreign: list[str] = []  # the separators that a proof relies on, and that are not given
         self._claims = Claims.of(problem, fields)
         self.verdict = Verdict(problem.name, "unknown", None, None, unchecked=_claiming(self._claims, fields))
 
@@ -94,6 +95,9 @@ class Verification:
         self._check_solution()
         require_consistent(self._problem, self._claims, self._claimed_value())
         self._check_certificate()
+        if require_optimal and self._foreign:
+            reason = f"its proof assumes cuts of {listing(self._foreign)}; give each with --separate"
+            raise VerificationError(self._unproven(reason))
         if require_optimal and self.verdict.proof == "none":
             self._settle_by(self._solve(time_limit, progress))
 
@@ -127,6 +131,10 @@ class Verification:
         problem, claims, value = self._problem, self._claims, self.verdict.objective
         if claims.certificate is not None and is_search_proof(claims.certificate):
             self._establish(assumptions=assumptions_in(claims.certificate))
+            self._foreign = foreign_separators(problem, claims.certificate)
+        if self._foreign:  # then the proof is of another model
+            searched_bound(problem, claims.certificate or {})
+            return
         if claims.status == "unbounded":
             if certified_endless(problem, claims.certificate):
                 self._establish(*Claims._fields, status="unbounded", proof="certificate")

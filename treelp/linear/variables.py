@@ -180,7 +180,8 @@ class Point:
     def integral(self) -> bool:
         """Whether every integer variable is whole. In a relaxation, whether every variable is."""
         integer = self.variables.integer
-        return is_whole(self.values[integer] if integer.any() else self.values)
+        is_relaxation = self.variables.declared_integer.any() and not integer.any()
+        return is_whole(self.values if is_relaxation else self.values[integer])
 
     @cached_property
     def _floats(self) -> list[float]:

@@ -14,6 +14,7 @@ from treelp.core.kernels.running import expect
 from treelp.core.settings import Progress, Settings
 from treelp.core.trace import remarked
 from treelp.proof.log import Case
+from treelp.search import work
 from treelp.search.cut_loop import CutModel
 from treelp.search.cutoff import Incumbent
 from treelp.search.node_queue import Node, NodeQueue
@@ -30,7 +31,7 @@ PLUNGE = 1 / 3
 # A proof and its open nodes hold at most this many numbers. docs/proofs.md states the memory that this takes.
 LARGEST_PROOF = 30_000_000
 # The interpreted steps that a general model's search is likely to take, for each nonzero.
-WORK_A_NONZERO = 10_000
+WORK_A_NONZERO = 3000
 PROGRESS_SECONDS = 0.05
 
 
@@ -133,7 +134,11 @@ class BranchAndCut:
         root = self.root
         top = self._top or Node(root.objective, -math.inf, Case())
         if restart:
+            probed = root.domain.probing_work
             root.restart()
+            self._settings.deadline.budget -= work.of_restart(
+                root.lp.rows.matrix.nnz, root.domain.probing_work - probed
+            )
         self._queue, self._following, self.solver.conceded = NodeQueue(), None, math.inf
         self._nodes_at_start, self._proof_size = self.solver.nodes, 0
         self._top = Node(top.objective, top.bound, root.refutation or Case(leaf=top.case.leaf))

@@ -1,7 +1,7 @@
 """The cut loop: solve, price columns, separate rows, and again."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -13,6 +13,7 @@ from treelp.linear.container import Model
 from treelp.linear.solution import ModelSolution
 from treelp.search.cut_pool import LEAST_VIOLATION, deepest
 from treelp.search.domain import NO_COLUMNS
+from treelp.search.exact_rows import with_cuts
 from treelp.search.lp import LpRelaxation
 from treelp.search.rows import Rows
 from treelp.search.safe_bounds import Bound
@@ -40,6 +41,8 @@ class CutModel:
     remark: str | None = None  # what a reader of the steps must know of its variables and cuts
     # Whether nothing is known of the model, so that presolve and the general cuts are worth their time.
     general: bool = False
+    # The cuts that ruled out the last integral point, which may be violated by less than floats can see.
+    unseen_cuts: Callable[[], Rows | None] = field(default=lambda: None)
 
     def first_lp(self) -> LpRelaxation:
         """Without `first_rows`."""
@@ -71,9 +74,7 @@ def solve_relaxation(problem: CutModel, deadline: Deadline) -> ModelSolution:
 def _with_binding_rows(model: Model, lp: LpRelaxation) -> Model:
     """A model with the same LP optimum as the whole formulation, from which that can be proven."""
     rows = lp.rows.take(lp.is_cut & (lp.rows.matrix @ lp.point > lp.rows.limit - LEAST_VIOLATION))
-    cells, complete = rows.matrix.tocoo(), model.relax()
-    complete.add_rows("binding", range(rows.height), [(cells.row, cells.col, cells.data)], "<=", rows.limit)
-    return complete
+    return with_cuts(model.relax(), rows)
 
 
 def priced_columns(lp: LpRelaxation, bound: Bound) -> Indices:

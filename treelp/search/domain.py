@@ -166,7 +166,9 @@ class Domain:
 
     def failed_probe(self, columns: Indices, most_work: int) -> tuple[int, int, int]:
         work = min(most_work, 2 * len(columns) * (self._work + 10))
-        return self._failed_probe(self._network, *self.box, columns, most_work, work=work)
+        at, at_upper, spent = self._failed_probe(self._network, *self.box, columns, most_work, work=work)
+        self.probing_work += spent
+        return at, at_upper, spent
 
 
 @kernel

@@ -1,16 +1,18 @@
 """The exact rows behind the floats of the search's LP: the model's, the lemmas, and the separators' cuts."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from treelp.core.arrays import Indices, Mask, run_sums, starts_of
+from treelp.core.arrays import Indices, Mask, owners_of, run_sums, starts_of
 from treelp.core.numbers import Numbers
-from treelp.linear.foreign.floats import numbers_meant
+from treelp.linear.container import AnyModel
 from treelp.linear.standard_form import ExactRow, StandardForm
 from treelp.proof.log import Lemma, Log
-from treelp.search.objective import signed_floats
+from treelp.search.objective import exact_floats, signed_floats
 from treelp.search.rows import Rows
 
 
@@ -22,13 +24,31 @@ def model_rows(form: StandardForm) -> Rows:
     return Rows(matrix, signed_floats(form.limits), numbers=np.arange(form.height))
 
 
-def exact_sides(rows: Rows) -> tuple[Numbers, Numbers]:
-    """The coefficients and the limits that a batch of a separator's cuts stands for."""
-    first, second = (
-        Numbers(side) if side.dtype.kind == "i" else numbers_meant(side.tolist(), str)
-        for side in (rows.matrix.data, rows.limit)
-    )
-    return first, second
+def exact_cuts(rows: Rows) -> list[ExactRow]:
+    """What a batch of a separator's cuts stands for. Unless a cut says otherwise, its floats are exact."""
+    coefficients, limits = exact_floats(rows.matrix.data), exact_floats(rows.limit)
+    spans = pairwise(rows.matrix.indptr.tolist())
+    return [
+        known or ExactRow.of(rows.matrix.indices[first:end], coefficients[first:end], limit)
+        for known, (first, end), limit in zip(rows.exact_or_nothing(), spans, limits)
+    ]
+
+
+def with_cuts(model: AnyModel, rows: Rows) -> AnyModel:
+    longer, name = model.with_variables(model.variables.values()), "cut"
+    while name in longer.rows or name in longer.variables:
+        name += "_"
+    if rows.exact is None:
+        terms: list[tuple[Any, Any, Numbers]] = [
+            (owners_of(rows.matrix.indptr), rows.matrix.indices, exact_floats(rows.matrix.data))
+        ]
+        limits = exact_floats(rows.limit)
+    else:
+        cuts = exact_cuts(rows)
+        terms = [(at, cut.columns, Numbers(cut.coefficients, cut.scale)) for at, cut in enumerate(cuts)]
+        limits = Numbers.of([Fraction(cut.limit, cut.scale) for cut in cuts])
+    longer.add_rows(name, range(rows.height), terms, "<=", limits)
+    return longer
 
 
 class ExactRows:
@@ -64,9 +84,7 @@ class ExactRows:
         if not new:
             return
         cuts = rows.take(new)
-        coefficients, limits = exact_sides(cuts)
-        for number, (first, end), limit in zip(cuts.numbers.tolist(), pairwise(cuts.matrix.indptr), limits):
-            self._known[number] = ExactRow.of(cuts.matrix.indices[first:end], coefficients[first:end], limit)
+        self._known.update(zip(cuts.numbers.tolist(), exact_cuts(cuts)))
 
     def numbered(self, cuts: Rows) -> Rows:
         """A separator's new cuts."""

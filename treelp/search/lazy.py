@@ -21,8 +21,9 @@ from treelp.linear.variables import Point, Variables
 from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cut_loop import CutModel
 from treelp.search.cutoff import Incumbent
+from treelp.search.exact_rows import with_cuts
 from treelp.search.rows import Rows
-from treelp.search.separating import Separation, with_cuts
+from treelp.search.separating import Separation
 
 # Where the LP is unbounded, the separators see its optimum within bounds this far out.
 FAR, MOST_FAR_ROUNDS = 10**6, 200
@@ -90,7 +91,14 @@ class LazySearch:
             self.separation.drop_duplicates()
         branching = [np.flatnonzero(self.lazy.variables.integer)]
         separate = self.separation if self.lazy.separators else None
-        return CutModel(self.minimum, separate, branching, first_rows=first_rows, general=separate is None)
+        return CutModel(
+            self.minimum,
+            separate,
+            branching,
+            first_rows=first_rows,
+            general=separate is None,
+            unseen_cuts=self.separation.unseen,
+        )
 
     def _bounding_rows(self) -> Rows:
         """The cuts that give a relaxation an optimum, if it has none by itself."""

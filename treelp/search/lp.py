@@ -15,6 +15,7 @@ from treelp.linear.exact.refinement import basis_of
 from treelp.linear.highs_backend import quiet_highs
 from treelp.linear.magnitudes import row_factors
 from treelp.linear.standard_form import StandardForm
+from treelp.search import work
 from treelp.search.cut_pool import CutPool
 from treelp.search.domain import Box
 from treelp.search.exact_rows import model_rows
@@ -68,6 +69,7 @@ class LpRelaxation:
         # Steepest-edge weights would be computed afresh after every batch of rows.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         self._solves = 0  # `_bound_at` has the last of them in which each row had a dual
+        self._most_pivots = NO_LIMIT
         self._could_be_used = box.alive
         # HiGHS does not solve an LP without columns.
         self._needed = (box.lower != 0) | np.isinf(box.upper) | (self._all_columns == 0)
@@ -174,16 +176,27 @@ class LpRelaxation:
                 highs.setOptionValue(
                     "time_limit", highs.getRunTime() + seconds
                 )  # its clock adds up over runs
-                status = self._run_once()
+                status = self._run_once(deadline)
             if status in ("optimal", "cut off"):
                 self._read_solution()
             if status != "failed":
                 return status
         return "failed"
 
-    def _run_once(self) -> Status:
-        self._highs.run()
-        return _STATUSES.get(int(self._highs.getModelStatus()), "failed")
+    def _run_once(self, deadline: Deadline, most_pivots: int = NO_LIMIT) -> Status:
+        """Its work comes out of the deadline's budget, if that has one."""
+        highs, has_budget = self._highs, deadline.budget < math.inf
+        if has_budget:
+            nonzeros = self.rows.matrix.nnz
+            most_pivots = min(most_pivots, int(max(deadline.budget, 0) / work.of_pivot(nonzeros)) + 1)
+        if most_pivots != self._most_pivots:
+            self._most_pivots = most_pivots
+            highs.setOptionValue("simplex_iteration_limit", most_pivots)
+        highs.run()
+        if has_budget:
+            pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            deadline.budget -= work.of_lp(nonzeros + self.width) + pivots * work.of_pivot(nonzeros)
+        return _STATUSES.get(int(highs.getModelStatus()), "failed")
 
     def _read_solution(self) -> None:
         solution, self.value = self._highs.getSolution(), self._highs.getObjectiveValue()
@@ -200,8 +213,8 @@ class LpRelaxation:
         return self._bound_from(self.objective.floats, self._duals, box or self.box)
 
     def _bound_from(self, costs: Floats, duals: Floats, box: Box) -> Bound:
-        work = len(self.arrays.columns) + 8 * self.width
-        return Bound(*self._lagrangian(self.arrays, duals, costs, *box, work=work))
+        steps = len(self.arrays.columns) + 8 * self.width
+        return Bound(*self._lagrangian(self.arrays, duals, costs, *box, work=steps))
 
     def _ray_bound(self, box: Box) -> Bound:
         """What HiGHS's ray proves of the cost 0. A positive bound means that no point exists."""
@@ -211,18 +224,18 @@ class LpRelaxation:
             ray = np.sign(self.rows.limit) * empty
         return self._bound_from(np.zeros(self.width), self._factors * ray, box)
 
-    def trial_values(self, column: int, below: float, pivots: int, start: WarmStart) -> list[float]:
+    def trial_values(
+        self, column: int, below: float, pivots: int, start: WarmStart, deadline: Deadline
+    ) -> list[float]:
         """The LP's value after a few pivots, with the variable at most `below`, and with it above that."""
         highs, place, values = self._highs, int(self._places[column]), []
         lower, upper = self.box.lower[column], self.box.upper[column]
-        highs.setOptionValue("simplex_iteration_limit", pivots)
         for limits in ((lower, below), (below + 1, upper)):
             highs.changeColBounds(place, *limits)
-            is_cut_off = self._run_once() in ("infeasible", "cut off")
+            is_cut_off = self._run_once(deadline, pivots) in ("infeasible", "cut off")
             values.append(math.inf if is_cut_off else highs.getObjectiveValue())
             highs.setBasis(start.basis)
         highs.changeColBounds(place, lower, upper)
-        highs.setOptionValue("simplex_iteration_limit", NO_LIMIT)
         return values
 
     def warm_start(self) -> WarmStart:

@@ -17,6 +17,7 @@ from treelp.core.arrays import Indices
 from treelp.core.errors import StoppedError
 from treelp.core.settings import Settings
 from treelp.core.stopping import checkpoint
+from treelp.search import work
 from treelp.search.branching import Brancher, branches
 from treelp.search.cut_loop import CutModel, dear_columns, priced_columns
 from treelp.search.cut_pool import deepest
@@ -61,7 +62,7 @@ class NodeSolver:
         self._first_alive = root.domain.box.alive
         self._general_cuts = GeneralCuts(root.domain, root.exact_rows) if problem.general else None
         self._brancher = Brancher(
-            root.form, problem.branching, root.cutoff, has_separator=bool(problem.separate)
+            root.form, problem.branching, root.cutoff, settings.deadline, has_separator=bool(problem.separate)
         )
         self.nodes = self.rounds = self.cuts = self.nodes_with_cuts = 0
         self.is_safe = True  # whether no bound has taken HiGHS's word
@@ -192,7 +193,9 @@ class NodeSolver:
         """A problem's own separator comes first."""
         if self._general_cuts is None or (cuts.height and self._problem.separate is not None):
             return cuts
-        return Rows.stack([cuts, self._general_cuts.separate(self._root.lp)])
+        found = self._general_cuts.separate(self._root.lp)
+        self._deadline.budget -= work.of_cut_round(self._root.lp.rows.matrix.nnz, found.height)
+        return Rows.stack([cuts, found])
 
     def _stalls(self, node: Node, values: list[float]) -> bool:
         window = LONG_WINDOW if node.branch is None and self._problem.separate else WINDOW
@@ -250,6 +253,7 @@ class NodeSolver:
         """
         lp = self._root.lp
         exact = solve_node(lp, self._root.exact_rows, self._deadline)
+        self._deadline.budget -= work.of_exact_lp(lp.rows.matrix.nnz + lp.width)
         if exact.status == "unbounded":
             self.failure = "unbounded"
         elif exact.status == "infeasible":
@@ -259,6 +263,10 @@ class NodeSolver:
         lp.point, lp.value = exact.point, lp.objective.at_most(exact.value)
         if not len(exact.fractional) and not self._cutoff.beats_exactly(exact.value):
             self._solutions.accept(lp.point)
+            unseen = self._problem.unseen_cuts()
+            if unseen is not None and not self._cutoff.beats_exactly(exact.value):
+                lp.add(self._root.exact_rows.numbered(unseen))
+                return self._solve_exactly(node)
         is_closed = self._cutoff.beats_exactly(exact.value)
         if is_closed or lp.value > node.bound:
             node.bound = max(node.bound, lp.value)

@@ -11,12 +11,13 @@ from treelp.core.arrays import Floats, Indices, Mask
 class Rows(NamedTuple):
     """`matrix @ point <= limit`, where `matrix` is a scipy CSR array.
 
-    Integers are exact. A float stands for a true value that it rounds, and safe bounds allow for that.
+    Integers are exact. A float rounds a true value, and safe bounds allow for that.
     """
 
     matrix: Any
     limit: Any
     reasons: Any = None  # for the user's cuts: an array with the name of each one's separator
+    exact: Any = None  # for cuts whose floats are rounded: an array with an ExactRow, or None, for each row
     numbers: Any = None  # in a search: each row's number in the log
 
     @classmethod
@@ -38,11 +39,13 @@ class Rows(NamedTuple):
         if len(filled := [batch for batch in batches if batch.height]) < 2:
             return (filled or batches)[0]
         explained = all(batch.reasons is not None for batch in filled)
+        has_exact = any(batch.exact is not None for batch in filled)
         numbered = all(batch.numbers is not None for batch in filled)
         return cls(
             vstack([batch.matrix for batch in filled], format="csr"),
             np.concatenate([batch.limit for batch in filled]),
             np.concatenate([batch.reasons for batch in filled]) if explained else None,
+            np.concatenate([batch.exact_or_nothing() for batch in filled]) if has_exact else None,
             np.concatenate([batch.numbers for batch in filled]) if numbered else None,
         )
 
@@ -53,6 +56,9 @@ class Rows(NamedTuple):
     @property
     def whole(self) -> bool:
         return self.matrix.dtype.kind == self.limit.dtype.kind == "i"
+
+    def exact_or_nothing(self) -> Any:
+        return np.full(self.height, None) if self.exact is None else self.exact
 
     def take(self, rows: Any) -> "Rows":
         return Rows(*(None if part is None else part[rows] for part in self))

@@ -5,16 +5,18 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from treelp.core.arrays import Floats, Mask, first_true, owners_of
+from treelp.core.arrays import Floats, Mask, first_true
 from treelp.core.errors import InputError, VerificationError
 from treelp.core.numbers import Numbers
 from treelp.core.user_code import UserCodeError, blamed_on, name_of, place_of, place_text
-from treelp.linear.container import AnyModel
+from treelp.linear.blocks import compressed
 from treelp.linear.foreign.floats import meant, numbers_meant
 from treelp.linear.foreign.inequalities import inequality_of
+from treelp.linear.standard_form import ExactRow
 from treelp.linear.variables import Point, Variables
 from treelp.search.cut_pool import LEAST_VIOLATION
-from treelp.search.exact_rows import exact_sides
+from treelp.search.exact_rows import exact_cuts
+from treelp.search.objective import signed_floats
 from treelp.search.rows import Rows
 from treelp.search.steps import row_text
 
@@ -51,6 +53,7 @@ class Separation:
         self._searching = self._separators
         self._last, self._returns = np.zeros(0), 0
         self.found = [Rows.of([], [], self._width)]
+        self._unseen = self.found[0]
 
     def _bound(self, separator: Any) -> Separate | None:
         return separator.bind(self._variables) if isinstance(separator, Compiled) else None
@@ -75,12 +78,21 @@ class Separation:
 
     def against(self, point: Numbers) -> Rows:
         """The cuts that an exact point violates. Where every variable is whole, by any amount."""
-        tolerance = 1e-12 if self._variables.integer.all() else LEAST_VIOLATION
         everything = np.ones(self._width, bool)
-        return self._kept(self._violated(self._separators, point.floats(), everything, tolerance))
+        if not self._variables.integer.all():
+            return self._kept(self._violated(self._separators, point.floats(), everything, LEAST_VIOLATION))
+        rows = self._violated(self._separators, point.floats(), everything, -np.inf)
+        self._unseen = rows.take(np.array([_misses(cut, point) for cut in exact_cuts(rows)], bool))
+        return self._kept(self._unseen)
+
+    def unseen(self) -> Rows | None:
+        """Once, the cuts that ruled out the last whole point."""
+        rows, self._unseen = self._unseen, self.found[0]
+        return rows if rows.height else None
 
     def _kept(self, rows: Rows) -> Rows:
-        self.found += [rows] * bool(rows.height)
+        if rows.height:
+            self.found.append(rows)
         return rows
 
     def _violated(self, separators: Sequence[Any], values: Floats, alive: Mask, tolerance: float) -> Rows:
@@ -102,32 +114,28 @@ class Separation:
         return Rows.stack(batches)
 
     def _rows_of(self, separator: Any, point: Point) -> Rows:
-        limits: list[Any] = []
-        terms, reasons = [], []
+        cuts, reasons = [], []
         for row, place in _yielded(separator, point):
             try:
-                for columns, coefficients, limit in self._sides(row):
-                    terms.append((len(limits), columns, coefficients))
-                    limits.append(limit)
-                    reasons.append(name_of(separator) + place)
+                sides = list(self._sides(row))
             except InputError as error:
                 raise UserCodeError(f"the separator {name_of(separator)}{place}: {error}") from None
-        return Rows.of(terms, limits, self._width).because(reasons)
+            cuts += sides
+            reasons += [name_of(separator) + place] * len(sides)
+        return _rows_from(cuts, self._width).because(reasons)
 
-    def _sides(self, row: Any) -> Iterator[tuple[list[int], Any, Any]]:
-        """As `<=`, in small whole numbers where it has them."""
+    def _sides(self, row: Any) -> Iterator[ExactRow]:
+        """As `<=`."""
         found = inequality_of(row)
         columns = [self._variables.column(variable) for variable in found.variables]
         coefficients = numbers_meant(
             found.coefficients, lambda at: f"the coefficient of {self._name(columns[at])}"
         )
+        _, distinct, coefficients = compressed(np.array(columns, np.int64), coefficients, 1, self._width)
         for sign, side in ((1, found.upper), (-1, found.lower)):
             if side is not None and side != sign * np.inf:
                 limit = meant(side, "the limit") - meant(found.constant)
-                numbers = Numbers.join([coefficients, Numbers([limit.numerator], limit.denominator)])
-                small = numbers.largest < (2**40 if numbers.scale == 1 else LARGEST_SCALED)
-                values = sign * (numbers.scaled.astype(np.int64) if small else numbers.floats())
-                yield columns, values[:-1], values[-1]
+                yield ExactRow.of(distinct, coefficients.times(sign), sign * limit)
 
     def _name(self, column: int) -> str:
         return self._variables.names[column]
@@ -142,6 +150,24 @@ class Separation:
             raise InvalidCutError(f"the cut {cut} of {rows.reasons[at]} removes the known solution")
 
 
+def _rows_from(cuts: Sequence[ExactRow], width: int) -> Rows:
+    """In small whole numbers where a cut has them; else in floats, beside the cut itself."""
+    terms, limits, rounded = [], [], []
+    for at, cut in enumerate(cuts):
+        numbers = Numbers([*cut.coefficients, cut.limit], cut.scale)
+        is_small = numbers.largest < (2**40 if cut.scale == 1 else LARGEST_SCALED)
+        values = numbers.scaled if is_small else signed_floats(numbers)
+        terms.append((at, cut.columns, values[:-1]))
+        limits.append(values[-1])
+        rounded.append(None if is_small else cut)
+    rows = Rows.of(terms, limits, width)
+    return rows._replace(exact=np.fromiter(rounded, object, len(cuts))) if any(rounded) else rows
+
+
+def _misses(cut: ExactRow, point: Numbers) -> bool:
+    return Numbers(cut.coefficients).dot(point.take(cut.columns)) > cut.limit
+
+
 def _yielded(separator: Any, point: Point) -> Iterator[tuple[Any, str]]:
     """Each row, and the line of the user's that gave it."""
     with blamed_on(f"the separator {name_of(separator)}"):
@@ -152,13 +178,3 @@ def _yielded(separator: Any, point: Point) -> Iterator[tuple[Any, str]]:
         for row in rows or ():
             frame = getattr(rows, "gi_frame", None)
             yield row, place_text(frame.f_code.co_filename, frame.f_lineno) if frame else place_of(separator)
-
-
-def with_cuts(model: AnyModel, rows: Rows) -> AnyModel:
-    longer, name = model.with_variables(model.variables.values()), "cut"
-    while name in longer.rows or name in longer.variables:
-        name += "_"
-    coefficients, limit = exact_sides(rows)
-    terms = [(owners_of(rows.matrix.indptr), rows.matrix.indices, coefficients)]
-    longer.add_rows(name, range(rows.height), terms, "<=", limit)
-    return longer

@@ -18,7 +18,7 @@ RUN_COLUMNS = ("method", "status", "value", "time", "proof")
 PROOFS = {
     "certificate": "a certificate was checked in exact arithmetic",
     "exact-algorithm": "an exact method; the solution was rechecked",
-    "solver": "HiGHS says so within its tolerances; the solution was rechecked exactly",
+    "solver": "the solver says so within its tolerances; the solution was rechecked exactly",
     "guarantee": "an approximation within a proven ratio",
     "none": "nothing is claimed beyond the solution and the bound",
 }
@@ -33,10 +33,14 @@ def _method(result: Result) -> str:
 
 
 def facts_of(result: Result) -> dict[str, str]:
+    proven = result.details.get("proven_bound")
     facts = {
         "status": result.status + (", stopped before the proof" if result.stopped else ""),
         "objective": None if result.objective is None else figure(result.objective),
         "bound": None if result.status == "optimal" or result.bound is None else figure(result.bound),
+        "proven": None
+        if proven is None
+        else f"the bound {figure(proven)}; --certify goes on to a full proof",
         "ratio": None if result.ratio is None else f"{figure(result.ratio)} at worst",
         "method": f"{_method(result)}, {seconds(result.seconds)}",
         "proof": result.proof if result.solution is None else f"{result.proof}: {_grounds(result)}",

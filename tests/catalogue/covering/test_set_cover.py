@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -116,9 +117,13 @@ def test_a_free_column_ends_the_primal_algorithm():
 def test_a_cycle_is_returned_with_the_ilp_solution():
     problem = tl.example("set-cover", "triangle")
     result = tl.solve(problem)
-    assert (result.objective, result.method, result.proof) == (2, "ilp", "solver")
+    assert (result.objective, result.method, result.proof) == (2, "ilp", "certificate")
     assert set(result.certificate["cycle"]["rows"]) == {"a", "b", "c"}
-    assert tl.verify(problem, result).status == "feasible"
+    assert tl.verify(problem, result).status == "optimal"
+    with pytest.raises(tl.VerificationError):
+        tl.verify(
+            problem, replace(result, certificate={**result.certificate, "cycle": {"rows": [], "columns": []}})
+        )
 
 
 def test_an_uncovered_row_is_named_and_certified():

@@ -161,7 +161,7 @@ def test_both_fork_tests_follow_the_definition_on_every_pair_of_subtrees():
 def test_a_fork_sends_a_family_to_the_greedy_if_it_is_totally_balanced_and_else_to_the_ilp():
     star = [(0, leaf) for leaf in range(1, 5)]
     result = tl.solve(tl.SubtreeCover(star, [[0, 1, 2], [0, 3, 4], [0, 2, 3], [0, 1, 3]]))
-    assert (result.objective, result.method, list(result.certificate)) == (2, "ilp", ["fork"])
+    assert (result.objective, result.method, "fork" in result.certificate) == (2, "ilp", True)
     assert "not totally balanced" in result.notes[1]
     result = tl.solve(tl.example("subtree-cover", "kolen-7"))
     assert (result.objective, result.method, result.proof) == (2, "greedy", "certificate")

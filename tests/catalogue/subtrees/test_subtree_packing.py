@@ -48,7 +48,7 @@ def test_falling_capacity_goes_to_the_ilp_with_the_reason():
         [("r", "s")], [["r", "s"]], capacity={"r": 2, "s": 1}
     )  # the greedy would say 2
     result = tl.solve(problem)
-    assert (result.objective, result.method, result.proof) == (1, "ilp", "solver")
+    assert (result.objective, result.method, result.proof) == (1, "ilp", "certificate")
     assert "from 2 at node 'r' to 1 at node 's' (it would not with the root 's')" in result.notes[0]
     with pytest.raises(tl.InputError, match="greedy does not apply"):
         tl.solve(problem, "greedy")

@@ -136,7 +136,8 @@ def test_floats_agree_up_to_their_rounding_and_no_further():
 
 
 def test_sides_are_counted_and_cannot_spoil_the_data():
-    assert tl.check(tl.define("a", maximize=True, formulations=[one_of])([1, 2])).agree is None
+    assert tl.check(tl.define("a", maximize=True, formulations=[one_of])([1, 2])).agree  # by its proof
+    assert tl.check(tl.define("a", maximize=True, methods={"max": max})([1, 2])).agree is None
     both = tl.define("b", maximize=True, methods={"pop": list.pop, "max": max})
     assert (tl.check(both([1, 2])).agree, tl.check(both([2, 1])).agree) == (True, False)
 

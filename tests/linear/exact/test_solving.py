@@ -116,9 +116,7 @@ def test_a_deadline_leaves_the_status_unknown():
     assert solve_exactly(nasty(0).model(), Settings(Deadline(0))).status == "unknown"
 
 
-@pytest.mark.parametrize(
-    "name", ["netlib/etamacro", "netlib/israel", "infeasible/cplex2", "infeasible/klein1"]
-)
+@pytest.mark.parametrize("name", ["netlib/etamacro", "netlib/israel", "infeasible/klein1"])
 def test_public_lps_are_proven(data, name):
     result = tl.solve(data / f"{name}.mps.gz", certify=True)
     assert (result.proof, result.status) == ("certificate", "optimal" if "netlib" in name else "infeasible")

@@ -31,7 +31,7 @@ from treelp.engine.entry import (
     brute_force,
     node_column,
 )
-from treelp.engine.formulate import relaxation_of
+from treelp.engine.formulate import written_relaxation
 from treelp.engine.source import Source
 from treelp.linear.model import LinearModel
 from treelp.linear.solution import ModelSolution
@@ -77,8 +77,7 @@ def _relax_facets(name: str, problem: KTree, settings: Settings) -> Relaxation:
     """(4.9) is separated by a heuristic, so on a small graph all its rows are written out instead."""
     if problem.graph.node_count > arborescence.MOST_WRITTEN_OUT:
         return k_tree_search.relax(name, problem, settings)
-    model = models.subtour(problem, facets=True)
-    return relaxation_of(model, model.relax().solve_with(settings))
+    return written_relaxation(models.subtour(problem, facets=True), settings)
 
 
 _DIRECTED, *_COMPACT = directed_formulations(

@@ -13,7 +13,8 @@ from treelp.core.problems.k_subgraph import KSubgraph
 from treelp.core.problems.k_tree import KTree
 from treelp.core.settings import Settings
 from treelp.core.trace import recording
-from treelp.engine.formulate import choose_formulation, solve_integer
+from treelp.engine.formulate import choose_formulation
+from treelp.engine.proving import solve_integer
 
 
 def subgraph_reduction(problem: KTree) -> tuple[KSubgraph, Fraction]:

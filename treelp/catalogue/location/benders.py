@@ -19,9 +19,10 @@ from treelp.core.settings import Settings
 from treelp.core.trace import remarked
 from treelp.engine import searching
 from treelp.engine.check import MOST_NONZEROS
-from treelp.engine.contradictions import SOLVER_RESOLUTION, beyond_solver
+from treelp.engine.contradictions import SOLVER_RESOLUTION
 from treelp.engine.entry import Formulation, Method, Relaxation
-from treelp.engine.formulate import MOST_WRITTEN_NONZEROS, solve_integer
+from treelp.engine.formulate import MOST_WRITTEN_NONZEROS
+from treelp.engine.proving import solve_integer
 from treelp.linear.rounding import twelve_digits
 from treelp.linear.solution import is_whole, support
 from treelp.models.location import assignment, benders, roles
@@ -155,18 +156,11 @@ class _Root:
 
 def _solve(problem: Instance, settings: Settings) -> Outcome:
     """Where the search cannot tell the best solutions apart, the engine finishes a small model exactly."""
-    doubt, small = beyond_solver(problem), shared.pairs(problem) <= MOST_WRITTEN_NONZEROS
-    if doubt and small:
-        return solve_integer(problem, STRONG, settings)
     outcome = _search(problem, settings)
-    if outcome.stopped or outcome.solution is None or outcome.details["exact_bounds"]:
+    is_decided = outcome.stopped or outcome.solution is None or outcome.details["exact_bounds"]
+    if is_decided or shared.pairs(problem) > MOST_WRITTEN_NONZEROS:
         return outcome
-    if small:
-        return solve_integer(problem, STRONG, settings)
-    if doubt and not settings.in_check and outcome.status == "optimal":
-        note = f"{doubt}, so a solution that is better by a billionth may exist"
-        return replace(outcome, status="feasible", proof="none", notes=(note,))
-    return outcome
+    return solve_integer(problem, STRONG, replace(settings, prove=True))
 
 
 def _search(problem: Instance, settings: Settings) -> Outcome:

@@ -14,7 +14,6 @@ from treelp.combinatorial.location.p_median_lagrangian import lagrangian
 from treelp.core.generating.shapes import random_tree
 from treelp.core.problems.p_median import PMedian
 from treelp.core.results import Claim, Result
-from treelp.engine.contradictions import beyond_solver
 from treelp.engine.entry import NODES, Checker, Entry, Method, Option, Relaxation, Theory, brute_force
 from treelp.engine.source import Source
 
@@ -48,7 +47,7 @@ def _theory(problem: PMedian, _: str) -> Theory:
 
 
 def _claims(problem: PMedian, runs: Mapping[str, Result], _: Relaxation) -> Iterator[Claim]:
-    exact = (run for run in runs.values() if run.proof != "solver" or not beyond_solver(problem))
+    exact = (run for run in runs.values() if run.proof != "solver" or run.details.get("exact_bounds"))
     curves = [dict(run.details["by_p"]) for run in exact if "by_p" in run.details]
     if len(curves) > 1:
         yield Claim("the methods agree on the optimum for each p", all(each == curves[0] for each in curves))

@@ -15,7 +15,7 @@ from treelp.core.problems.center_cover import CenterCover
 from treelp.core.problems.p_center import PCenter
 from treelp.core.settings import Settings
 from treelp.core.trace import recording
-from treelp.engine.formulate import solve_integer
+from treelp.engine.proving import solve_integer
 from treelp.models.balls import BallSearch
 
 
@@ -49,7 +49,8 @@ class _Bisection:
 
     def run(self, settings: Settings) -> Outcome:
         settings.keep(self._so_far)
-        quiet = replace(settings, keep=lambda _: None, progress=None)
+        # The covers' proofs are not kept. They are worth their time where costs could mislead the solver.
+        quiet = replace(settings, keep=lambda _: None, progress=None, prove=self._problem.p is None)
         while len(left := self._radii[(self._radii > self._too_small) & (self._radii < self._enough)]):
             radius = int(left[-1 if self._best is None else len(left) // 2])
             with recording(False):

@@ -23,7 +23,7 @@ from treelp.core.problems.p_center import PCenter
 from treelp.core.settings import Settings
 from treelp.engine.confirm import confirm
 from treelp.engine.entry import Formulation, Option, Output, Table, Theory, node_column
-from treelp.engine.formulate import solve_integer
+from treelp.engine.proving import solve_integer
 from treelp.engine.source import Source
 from treelp.formats.networks.tree_writers import coloured_nexus, pruned_newick
 

@@ -1,7 +1,6 @@
 """The entry of efficient-points."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,11 +11,9 @@ from treelp.catalogue.plane import shared as several
 from treelp.certificates.plane import plane as checker
 from treelp.combinatorial.plane import brute_force as exhaustive
 from treelp.combinatorial.plane import efficient_points as algorithms
-from treelp.core.errors import VerificationError
 from treelp.core.outcome import Data
 from treelp.core.problems.plane import EfficientPoints
 from treelp.core.results import Claim, Result
-from treelp.engine.contradictions import beyond_solver
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Relaxation, Table, brute_force
 from treelp.engine.source import Source
 from treelp.linear.exact_vertex import solve_exactly
@@ -27,7 +24,7 @@ PROBES = 24
 
 def _claims(problem: EfficientPoints, runs: Mapping[str, Result], relaxation: Relaxation) -> Iterator[Claim]:
     """The LP tests corners of the set, and places beside them and beside the points."""
-    if relaxation.bound is None or len(problem.points) > 2000 or beyond_solver(problem):
+    if relaxation.bound is None or len(problem.points) > 2000:
         return
     found, step = algorithms.efficient_set(problem), Fraction(1, 2 * problem.points.columns[0].scale)
     shapes, rng = [*found["boxes"], *found["segments"]], np.random.default_rng(0)
@@ -36,10 +33,9 @@ def _claims(problem: EfficientPoints, runs: Mapping[str, Result], relaxation: Re
         0, [len(shapes), 2, 2, 3, 3], (min(PROBES, 2 * len(problem.points)), 5)
     ).tolist():
         x, y = shapes[at][2 * across] + (nudge_x - 1) * step, shapes[at][2 * up + 1] + (nudge_y - 1) * step
-        with suppress(VerificationError):  # a step may be too small for HiGHS to find the exact optimum
-            if (best := solve_exactly(model.move(replace(problem, point=(x, y))))).status == "optimal":
-                inside = any(x1 <= x <= x2 and y1 <= y <= y2 for x1, y1, x2, y2 in shapes)
-                agreed.append((best.objective == 0) == inside)
+        best = solve_exactly(model.move(replace(problem, point=(x, y))))
+        inside = any(x1 <= x <= x2 and y1 <= y <= y2 for x1, y1, x2, y2 in shapes)
+        agreed.append((best.objective == 0) == inside)
     yield Claim(f"the LP finds efficient just those of {len(agreed)} places that the set holds", all(agreed))
 
 

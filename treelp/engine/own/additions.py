@@ -18,7 +18,7 @@ from treelp.core.user_code import UserCodeError, blamed_on, function_in, is_refe
 from treelp.engine.entry import UNKNOWN_THEORY, Entry, Method
 from treelp.engine.own import model_checker
 from treelp.engine.own.answers import as_fields, value_of
-from treelp.engine.own.formulations import doubt_about, formulation_of, lazy_model, model_scenes, value_tables
+from treelp.engine.own.formulations import formulation_of, lazy_model, model_scenes, value_tables
 from treelp.engine.registry import entry_of
 from treelp.engine.scenes import Answer
 from treelp.search.lazy import LazyModel
@@ -175,9 +175,6 @@ def _with_formulations(entry: Entry[Any], functions: Functions) -> Entry[Any]:
             else entry.claims(problem, runs, relaxation)
         )
 
-    def doubt(problem: Problem) -> str | None:
-        return next(filter(None, (doubt_about(each(problem).model) for each in models.values())), None)
-
     added = [
         replace(formulation_of(name, "your formulation", models[name], {MARK: name}), origin=function)
         for name, function in functions.items()
@@ -194,5 +191,4 @@ def _with_formulations(entry: Entry[Any], functions: Functions) -> Entry[Any]:
         picture=picture,
         lp_picture=lambda *_: None,
         claims=claims,
-        doubt=entry.doubt if entry.formulations else doubt,
     )

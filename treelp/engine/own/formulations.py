@@ -10,14 +10,13 @@ import numpy as np
 from treelp.core.arrays import owners_of
 from treelp.core.labels import Labels
 from treelp.core.matrix import BinaryMatrix
-from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.settings import Settings
 from treelp.core.user_code import function_in, load_function
-from treelp.engine.contradictions import SOLVER_RESOLUTION, TOO_CLOSE, TOO_FAR, nearly_tied
 from treelp.engine.entry import Formulation, P, Relaxation, Table
-from treelp.engine.formulate import solve_integer, solve_relaxation
+from treelp.engine.formulate import solve_relaxation
 from treelp.engine.own import model_methods
+from treelp.engine.proving import solve_integer
 from treelp.engine.scenes import MOST_BARS, Bars, Matrix, Objective, Scene, Terms
 from treelp.linear.blocks import member_name
 from treelp.linear.constraints import row_names, variable_names
@@ -80,25 +79,6 @@ def formulation_of(
 
     written = Formulation(name, summary, lambda problem: lazy_of(problem).model, decode, nonzeros)
     return replace(written, solve=solve, relax=relax, lazy=lazy_of, origin=lazy_of)
-
-
-def doubt_about(model: Model) -> str | None:
-    """Costs are compared with costs, and the numbers of a row with each other: units differ between them."""
-    costs = abs(model.costs())
-    if _too_far_apart(costs, np.zeros(len(costs), np.int64)) or any(
-        _too_far_apart(abs(rows.coefficients), owners_of(rows.starts)) for rows in model.rows.values()
-    ):
-        return TOO_FAR
-    return TOO_CLOSE if nearly_tied(costs) else None
-
-
-def _too_far_apart(sizes: Numbers, groups: Any) -> bool:
-    used = sizes.scaled > 0
-    if not used.any():
-        return False
-    values, starts = sizes.scaled[used], np.flatnonzero(np.diff(groups[used], prepend=-1))
-    largest, least = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
-    return bool((largest // SOLVER_RESOLUTION.denominator >= least).any())
 
 
 def _nonzero(solution: Data) -> Iterator[tuple[str, Any]]:

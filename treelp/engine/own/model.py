@@ -13,22 +13,25 @@ from treelp.core.settings import Settings, given_options
 from treelp.core.user_code import function_in
 from treelp.engine import textbook
 from treelp.engine.certifying import certified
+from treelp.engine.confirm import confirm
 from treelp.engine.entry import Checker, Entry, Formulation, Method, Option, Theory
 from treelp.engine.own import model_checker, model_methods, polygons
 from treelp.engine.own.formulations import (
-    doubt_about,
     formulation_of,
     lazy_model,
     model_scenes,
     separators_in,
     value_tables,
 )
+from treelp.engine.proving import solve_integer
 from treelp.engine.scenes import Answer, Scene
 from treelp.linear import simplex
+from treelp.linear.model import LinearModel
+from treelp.linear.variables import Variables
 from treelp.search.lazy import LazyModel
-from treelp.search.settling import LARGEST_TABLEAU
 
-CELLS_OF_A_LESSON = 200
+# A check shows the exact branch-and-bound up to the first size, and runs it up to the second.
+CELLS_OF_A_LESSON, CELLS_IN_A_CHECK = 200, 2000
 OPTIONS = (
     Option("separate", "A separator, as FILE.py:FUNCTION; may be repeated.", "several"),
     Option("heuristic", "FILE.py:FUNCTION, which makes a solution of an LP's point.", "text"),
@@ -132,6 +135,17 @@ def _ilp(problem: ModelProblem, settings: Settings) -> Outcome:
     return _AS_GIVEN.solve(problem, settings)
 
 
+def solve_model(model: LinearModel, settings: Settings) -> Outcome:
+    """For the lab, which needs no reasons why a model has no optimum. The solution is a point."""
+    problem = ModelProblem(LazyModel(variables := Variables(model)))
+    outcome = confirm(problem, solve_integer(problem, _AS_GIVEN, settings))
+    return (
+        outcome
+        if outcome.solution is None
+        else replace(outcome, solution={"point": variables.point(outcome.solution)})
+    )
+
+
 def _picture(problem: ModelProblem, answer: Answer) -> Sequence[Scene]:
     lazy = problem._lazy
     if lazy.model.variable_count != 2 or lazy.separators or lazy.model.row_count > polygons.MOST_ROWS:
@@ -178,7 +192,7 @@ ModelProblem._entry = ENTRY = Entry(
             _branch_and_bound,
             lambda problem: None if simplex.fits(problem._lazy.model) else "the model is too large",
             automatic=False,
-            in_check=lambda problem: _cells(problem) <= LARGEST_TABLEAU,
+            in_check=lambda problem: _cells(problem) <= CELLS_IN_A_CHECK,
             side="brute force",
         ),
     ),
@@ -194,5 +208,4 @@ ModelProblem._entry = ENTRY = Entry(
     theory=_theory,
     tables=lambda _, solution, __: value_tables(solution),
     picture=_picture,
-    doubt=lambda problem: doubt_about(problem._lazy.model),
 )

@@ -7,24 +7,26 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from treelp.core.errors import InputError, counted, listing
+from treelp.core.errors import counted, listing
 from treelp.core.numbers import Numbers
 from treelp.core.outcome import Data, Outcome
 from treelp.core.settings import Settings
-from treelp.engine.certifying import proven_model
 from treelp.engine.entry import Relaxation
+from treelp.engine.proving import has_solution
 from treelp.engine.searching import outcome_of, relaxation
 from treelp.linear import simplex
 from treelp.linear.constraints import limits_of, row_names
 from treelp.linear.diagnosis import conflict, improving_ray
 from treelp.linear.solution import ModelSolution
+from treelp.proof.checker import Checker
 from treelp.search.exact_search import search_exactly
 from treelp.search.lazy import LazyModel, LazySearch, Resolving, is_plain
 from treelp.search.rows import Rows
 
-# In a check, the exact search gets a few seconds.
-CELLS_IN_A_CHECK = 3 * 10**7
-CONFLICT_SECONDS = 20.0
+# In a check, the exact search gets about a second.
+CELLS_IN_A_CHECK = 10**7
+# The search for a conflict gets this long, and this much work for each of its questions.
+CONFLICT_SECONDS, CONFLICT_BUDGET = 20.0, 1_000_000
 
 
 def by_branch_and_cut(lazy: LazyModel, settings: Settings) -> Outcome:
@@ -111,17 +113,29 @@ def explained(lazy: LazyModel, outcome: Outcome, settings: Settings) -> Outcome:
         return outcome
     # HiGHS may not tell an unbounded MIP from an infeasible one.
     if outcome.status in ("unbounded", "unknown"):
-        outcome = _if_endless(lazy, outcome, Settings(settings.deadline, certify=True))
+        outcome = _if_endless(lazy, outcome, Settings(settings.deadline))
     if outcome.status != "infeasible":
         return outcome
-    settings.keep(lambda: outcome)
-    try:
-        rows, irreducible = conflict(lazy.model, Settings(settings.deadline.at_most(CONFLICT_SECONDS)))
-    except InputError:  # HiGHS cannot take the model
-        return outcome
+    settings.keep(lambda: Outcome.stopped_at() if settings.certify else replace(outcome, certificate=None))
+    soon = Settings(settings.deadline.at_most(CONFLICT_SECONDS))
+    rows, irreducible = conflict(lazy.model, soon, partial(_is_infeasible, soon))
     names = [*map(row_names(lazy.model).__getitem__, rows)]
     details = {**outcome.details, "conflict": names, "irreducible": irreducible}
-    return replace(outcome, notes=(_conflict_text(lazy, names, irreducible),), details=details)
+    # The first note says only that there is no solution.
+    return replace(
+        outcome, notes=(_conflict_text(lazy, names, irreducible), *outcome.notes[1:]), details=details
+    )
+
+
+def _is_infeasible(settings: Settings, model: Any) -> bool | None:
+    """None unless a checked solution or a checked proof says so."""
+    found = has_solution(model, "model", settings, CONFLICT_BUDGET)
+    if found.solution is not None:
+        return False
+    is_proven = (
+        found.status == "infeasible" and found.certificate and Checker(model).bound(found.certificate) is None
+    )
+    return True if is_proven else None
 
 
 def _if_endless(lazy: LazyModel, outcome: Outcome, settings: Settings) -> Outcome:
@@ -129,10 +143,10 @@ def _if_endless(lazy: LazyModel, outcome: Outcome, settings: Settings) -> Outcom
     ray = improving_ray(lazy.model, settings)
     if ray is None:
         return outcome
-    flat = LazyModel(lazy.variables.of(lazy.model.with_objective(0, maximize=False)))
-    found = proven_model(flat, "model", lazy.variables.solution, settings)
+    found = has_solution(lazy.model.with_objective(0, maximize=False), "model", settings)
     if found.solution is not None:
-        return _endless(lazy, lazy.variables.point(found.solution), ray, "solver")
+        endless = _endless(lazy, lazy.variables.point(found.solution), ray, "solver")
+        return replace(endless, notes=(*endless.notes, *outcome.notes[1:]))
     return found if found.status == "infeasible" else Outcome.stopped_at()
 
 

@@ -20,7 +20,6 @@ from treelp.lab.polyhedra.subject import Subject, named, subject_of
 from treelp.linear import ranging
 from treelp.linear.constraints import row_names
 from treelp.linear.exact_vertex import ExactSolution, solve_exactly
-from treelp.linear.magnitudes import in_range
 
 
 def optimum(
@@ -76,10 +75,8 @@ def optimum_of(subject: Subject, deadline: Deadline, *, with_ranges: bool = Fals
     model, names = subject.model, subject.variables
     answer = best_in_time(partial(solve_exactly, model), Settings(deadline), ExactSolution("unknown"))
     if answer.status == "unknown":
-        raise StoppedError("HiGHS stopped before the optimum; raise --time-limit, or rescale the model")
+        raise StoppedError("the time ran out before the optimum; raise --time-limit")
     if answer.status != "optimal":
-        *_, unseen = in_range(model)
-        unseen.require_harmless(answer.status, None)
         return Optimum(subject.title, answer.status)
     small = (model.row_count + model.variable_count) * model.variable_count <= ranging.MOST_CELLS
     ranges = ranging.ranges(model, answer) if with_ranges and small else ()

@@ -4,14 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 
-from treelp.core.errors import StoppedError, VerificationError
+from treelp.core.errors import StoppedError
 from treelp.core.numbers import Numbers
-from treelp.core.outcome import Proof
-from treelp.core.polyhedra import Generators, Vector, coordinates, negated, primitive, product
+from treelp.core.outcome import Outcome, Proof
+from treelp.core.polyhedra import Generators, Vector, negated, primitive, product
 from treelp.core.settings import Deadline, Settings
+from treelp.engine.own.model import solve_model
 from treelp.lab.polyhedra.lattice import few_points
 from treelp.lab.polyhedra.subject import Subject, add_vectors
-from treelp.linear.exact_vertex import exact_point
 from treelp.linear.model import LinearModel
 
 
@@ -81,27 +81,23 @@ class _Combinatorial(Oracle):
 
 class _Solver(Oracle):
     def _lowest(self, row: Vector, face: Vector | None) -> Vector | None:
-        self.proof = "solver"
         model = self._subject.model.with_objective(Numbers(row[1:]), maximize=False)
         add_vectors(model, "the face", [face] if face else [], equations=True)
-        answer = model.solve_with(Settings(self._deadline))
-        if answer.status not in ("optimal", "infeasible"):
-            self._require_time()
+        outcome = self._solved(model)
+        if outcome.status == "unbounded":
             model = model.with_objective(0, maximize=False)
             add_vectors(model, "beyond", [(-row[0] - 1, *negated(row[1:]))])
-            answer = model.solve_with(Settings(self._deadline))
-            self._require_time()
-        return (
-            None if answer.status == "infeasible" else _checked(model, primitive([1, *exact_point(answer)]))
-        )
+            outcome = self._solved(model)
+        return None if outcome.solution is None else primitive([1, *outcome.solution["point"]])
 
-
-def _checked(model: LinearModel, point: Vector) -> Vector:
-    if violated := model.violation_at(Numbers.of(coordinates(point))):
-        raise VerificationError(
-            f"in exact arithmetic HiGHS's solution violates {violated}; rescale the model"
-        )
-    return point
+    def _solved(self, model: LinearModel) -> Outcome:
+        outcome = solve_model(model, Settings(self._deadline))
+        self._require_time()
+        if outcome.stopped:
+            raise StoppedError("the time ran out before the answer was proven; raise --time-limit")
+        if outcome.proof == "solver":
+            self.proof = "solver"
+        return outcome
 
 
 def any_point(oracle: Oracle, variables: Sequence[str]) -> Vector | None:

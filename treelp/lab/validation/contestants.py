@@ -26,15 +26,14 @@ from treelp.core.results import Result
 from treelp.core.settings import Settings
 from treelp.core.user_code import UserCodeError, described, function_in, load_function, welcome_fractions
 from treelp.engine.claims import Claims
-from treelp.engine.formulate import relaxation_of, solve_relaxation
+from treelp.engine.formulate import solve_relaxation, written_relaxation
 from treelp.engine.own.answers import as_fields
 from treelp.engine.own.definition import Defined
 from treelp.engine.own.formulations import lazy_model
-from treelp.engine.own.model import ENTRY, ModelProblem
+from treelp.engine.own.model import ENTRY, ModelProblem, solve_model
 from treelp.engine.solve import solve
 from treelp.formats.stored import instance_json
 from treelp.lab.validation.cuts import CutTest, with_known_solution
-from treelp.linear.rounding import exact_objective
 from treelp.search.lazy import LazyModel
 from treelp.search.separating import InvalidCutError
 
@@ -176,13 +175,13 @@ def _solved(lazy: LazyModel) -> Reply:
             return Reply(invalid_cut=str(error).replace("the known", "an optimal"))
         bound = solve_relaxation(problem, ENTRY.formulations[0], Settings()).bound
         return Reply(result.objective, tolerance=SOLVER_TOLERANCE, lp_bound=bound)
-    answer = (model := lazy.model).solve()
-    if answer.status != "optimal":
+    outcome = solve_model(lazy.model, Settings())
+    if outcome.status != "optimal":
         return (
-            Reply() if answer.status == "infeasible" else Reply(nonsense=f"a model that is {answer.status}")
+            Reply() if outcome.status == "infeasible" else Reply(nonsense=f"a model that is {outcome.status}")
         )
-    relaxation = relaxation_of(model, model.relax().solve())
-    return Reply(exact_objective(answer), tolerance=SOLVER_TOLERANCE, lp_bound=relaxation.bound)
+    bound = written_relaxation(lazy.model, Settings()).bound
+    return Reply(outcome.objective, tolerance=SOLVER_TOLERANCE, lp_bound=bound)
 
 
 class FileFunction:

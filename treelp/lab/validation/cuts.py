@@ -19,7 +19,7 @@ from treelp.engine.own.model import ModelProblem
 from treelp.engine.registry import entry_of
 from treelp.engine.solve import solve
 from treelp.linear.variables import Variables
-from treelp.search.exact_rows import exact_sides
+from treelp.search.exact_rows import exact_cuts
 from treelp.search.lazy import LazyModel, LazySearch
 from treelp.search.rows import Rows
 from treelp.search.steps import row_text
@@ -59,8 +59,9 @@ def _takes_two(function: Any) -> bool:
 
 def _removed(trusted: LazyModel, cut: Rows) -> str | None:
     """The solution that violates the cut most."""
-    coefficients, limit = exact_sides(cut)
-    costs = coefficients.placed(cut.matrix.indices, trusted.model.variable_count)
+    (exact,) = exact_cuts(cut)
+    limit = Numbers([exact.limit], exact.scale)
+    costs = Numbers(exact.coefficients, exact.scale).placed(exact.columns, trusted.model.variable_count)
     variables = trusted.variables.of(trusted.model.with_objective(costs, maximize=True))
     worst = solve(ModelProblem(LazyModel(variables, trusted.separators)))
     solution = (
