@@ -25,6 +25,7 @@ from treelp.search.branch_and_cut import BranchAndCut
 from treelp.search.cuts.selection import GeneralCuts
 
 LIMIT = 60
+PLAIN_COLUMNS = "instance", "proof", "highspy", "solve", "share of 2 highspy + 2 s"
 # Bare highspy, with no gap allowed.
 HIGHS = """
 import sys, highspy
@@ -82,6 +83,21 @@ def proofs_of(folder, proof):
     )
 
 
+def plain_solves(names):
+    """Without --certify, a command may take twice HiGHS's time and two seconds."""
+    for name in names:
+        path = DATA / "miplib3" / f"{name}.mps.gz"
+        highs, _ = python("-c", HIGHS, path)
+        solve, run = treelp("solve", path, "--json")
+        yield (
+            name,
+            json.loads(run.stdout)["proof"],
+            duration(highs),
+            duration(solve),
+            ratio(solve, 2 * highs + 2),
+        )
+
+
 def shares_of_the_tree(name):
     """The seconds in HiGHS's calls for LPs, and those of the search's own work apart from the root's cuts."""
     spent = Counter()
@@ -123,5 +139,7 @@ def main():
         print(f"\nA command on a tiny LP takes {duration(start_up)}.")
         for name in ("miplib3", "netlib", "infeasible"):
             table(f"Proofs: {name}", columns, proofs_of(name, Path(folder) / "proof.json"))
+        names = [path.name.removesuffix(".mps.gz") for path, _ in instances("miplib3")]
+        table("Without --certify", PLAIN_COLUMNS, plain_solves(names))
         rows = map(shares_of_the_tree, ("stein27", "bell3a", "vpm2", "l152lav"))
         table("The time of a node", ("instance", "nodes", "HiGHS", "own work", "ratio"), rows)
