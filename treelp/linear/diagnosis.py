@@ -76,10 +76,13 @@ def _proposed_conflict(model: Model, settings: Settings) -> Indices:
         settings.deadline.at_most(settings.deadline.remaining / 2), presolve=not upsets_presolve(model)
     )
 
+    in_force = np.ones(len(rows), bool)
+
     def infeasible(some: Indices) -> bool:
-        kept = np.isin(rows, some)
-        sides = np.where(kept, lower, -np.inf), np.where(kept, upper, np.inf)
-        highs.changeRowsBounds(len(rows), rows.astype(np.int32), *sides)
+        # One row at a time, since highspy 1.11 has no call for several.
+        for row in np.flatnonzero(np.isin(rows, some) != in_force).tolist():
+            in_force[row] = not in_force[row]
+            highs.changeRowBounds(row, *((lower[row], upper[row]) if in_force[row] else (-np.inf, np.inf)))
         highs_backend.run(highs, quiet)
         return bool(highs.getModelStatus().name == "kInfeasible")
 
