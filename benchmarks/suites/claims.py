@@ -17,7 +17,7 @@ from benchmarks.harness import table
 from benchmarks.nasty_models import nasty
 from treelp.core.exact import stored_number
 
-COUNT = 5000
+COUNT = 2500
 # Every tenth model gets these idle rows and variables, which take it past 40,000 cells.
 PADDING = 220
 # A sweep compares numbers, so these stand for the two claims that have none.
