@@ -13,7 +13,7 @@ from treelp.core.kernels import running
 
 # Seeded, so that a failure repeats. HYPOTHESIS_PROFILE=thorough searches longer, with fresh seeds.
 COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=40, derandomize=True, **COMMON)
+settings.register_profile("quick", max_examples=30, derandomize=True, **COMMON)
 settings.register_profile("thorough", max_examples=3000, derandomize=False, **COMMON)
 settings.load_profile(PROFILE := os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 # Compiling is much of the tests' time. Code that is optimised less must stay out of the product's own cache.

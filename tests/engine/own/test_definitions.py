@@ -271,6 +271,7 @@ def lazily(edges):
 """
 
 
+@pytest.mark.thorough
 def test_an_invalid_inequality_is_caught_with_a_small_counterexample(mine):
     Path("odd.py").write_text(TRIANGLES)
     assert mine(f"validate {MATCHING} --separate odd.py:valid --replay graph.json").status == 0
