@@ -87,14 +87,14 @@ def _theory(problem: TreeFacility, _: str) -> Theory:
     )
 
 
-def _is_optimal_at(problem: TreeFacility, length: Fraction, cost: Fraction) -> bool:
-    """The solver is asked for a proof only if it disagrees."""
+def _is_optimal_at(problem: TreeFacility, length: Fraction, cost: Fraction) -> bool | None:
+    """None if the solver neither confirms nor refutes it. It is asked for a proof only if it disagrees."""
     written = model.build(replace(problem, length=length))
     for prove in (False, True):
         found = solve_model(written, Settings(Deadline(20), prove=prove))
-        if found.objective == cost:
+        if found.status == "optimal" and found.objective == cost:
             return True
-    return found.proof != "certificate"
+    return False if found.proof == "certificate" else None
 
 
 def _claims(problem: TreeFacility, runs: Mapping[str, Result], relaxation: Relaxation) -> Iterator[Claim]:
@@ -118,7 +118,8 @@ def _claims(problem: TreeFacility, runs: Mapping[str, Result], relaxation: Relax
     ):
         stages = methods.greedy_stages(problem)
         stages = stages if len(stages) <= 3 else [stages[0], stages[len(stages) // 2], stages[-1]]
-        if tested := [_is_optimal_at(problem, *stage) for stage in stages]:
+        verdicts = [_is_optimal_at(problem, *stage) for stage in stages]
+        if tested := [verdict for verdict in verdicts if verdict is not None]:
             yield Claim(
                 f"the maximising greedy is optimal for its own length at {counted(len(tested), 'stage')} "
                 "(Proposition 3.1)",
