@@ -162,3 +162,6 @@ def test_a_proof_may_assume_only_the_cuts_of_separators_that_are_given():
     assert tl.verify(model, proof).optimal is None
     with pytest.raises(tl.VerificationError, match="assumes cuts of"):
         tl.verify(model, proof, require_optimal=True)
+    proof["certificate"]["assumptions"] = [7]
+    with pytest.raises(tl.VerificationError, match="damaged"):
+        tl.verify(model, proof)

@@ -46,7 +46,7 @@ def assumptions_in(certificate: Data) -> tuple[str, ...]:
 
 def foreign_separators(problem: Problem, certificate: Data) -> list[str]:
     """Those whose cuts the proof assumes, though the model does not have them."""
-    with suppress(TypeError, LookupError, StopIteration):  # the check of the proof reports the damage
+    with suppress(TypeError, LookupError, AttributeError, StopIteration):  # the checker reports the damage
         formulation = next(
             each for each in entry_of(problem).formulations if each.name == certificate["formulation"]
         )
