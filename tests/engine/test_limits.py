@@ -198,6 +198,8 @@ def test_a_model_that_highs_refuses_is_checked_all_the_same(length):
 
 
 def test_solve_says_where_floats_end():
+    assert tl.solve(tl.PMedian(star(10**9, 1, 2), 1), "ilp").details["exact_bounds"]
+    assert tl.solve(tl.PMedian(star(10**9, *range(20)), 1), "ilp").details["exact_bounds"]
     result = tl.solve(tl.PMedian(star(10**9, 10**9, 10**9 + 2), 2, weight=[0, 1, 1, 1]), "ilp")
     assert (result.objective, result.proof) == (2 * 10**9, "certificate")
     with pytest.raises(tl.InputError, match="beyond 1e300"):
