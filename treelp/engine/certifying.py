@@ -110,7 +110,7 @@ def _proven_lp(
     """The proof is a single leaf: the exact dual, or Farkas's multipliers."""
     form = parts.form
     try:
-        answer = solve_lp(ExactLp(form.costs, form.lower, form.upper, form.rows), settings)
+        answer = solve_lp(ExactLp.of(form), settings)
     except StoppedError:
         return Outcome.stopped_at()
     if answer.status == "unbounded":

@@ -93,7 +93,7 @@ def written_relaxation(model: LinearModel, settings: Settings) -> Relaxation:
     return exact_relaxation(model, solve_exactly(model, settings))
 
 
-def relaxation_of(model: Model, answer: ModelSolution, settings: Settings | None = None) -> Relaxation:
+def relaxation_of(model: Model, answer: ModelSolution, settings: Settings) -> Relaxation:
     """What `answer` says of the relaxation of `model`. Only its integer variables have to be whole."""
     if answer.status != "optimal" or answer.point is None:
         return Relaxation(answer.status)
@@ -102,10 +102,8 @@ def relaxation_of(model: Model, answer: ModelSolution, settings: Settings | None
     if is_exact and not math.isclose(exact.objective, answer.objective or 0, rel_tol=1e-6, abs_tol=1e-9):
         return exact_relaxation(model, exact)
     integers = [answer.array(name) for name, block in model.variables.items() if block.integer]
-    bound, integral = (
-        exact.objective if is_exact else exact_objective(answer),
-        is_whole(np.concatenate([[], *integers])),
-    )
+    bound = exact.objective if is_exact else exact_objective(answer)
+    integral = is_whole(np.concatenate([[], *integers]))
     return Relaxation("optimal", bound, integral, is_exact, support(model, answer.point))
 
 

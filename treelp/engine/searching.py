@@ -36,17 +36,17 @@ def outcome_of(
     return so_far()
 
 
+def details_of(search: BranchAndCut) -> dict[str, int | bool]:
+    solver = search.solver
+    return {"nodes": solver.nodes, "rounds": solver.rounds, "cuts": solver.cuts, "exact_bounds": search.exact}
+
+
 def _outcome_so_far(
     search: BranchAndCut, labelled: Callable[[Any], Data], first_bound: Callable[[], Fraction | None]
 ) -> Outcome:
     # In this order, since an abandoned search may still find a better solution.
     finished, bound, best = search.finished, search.bound, search.best
-    details = {
-        "nodes": search.solver.nodes,
-        "rounds": search.solver.rounds,
-        "cuts": search.solver.cuts,
-        "exact_bounds": search.exact,
-    }
+    details = details_of(search)
     if finished and bound is None:
         return replace(Outcome.infeasible("the search finds no solution"), proof="solver")
     solution, value = (labelled(best.solution), best.value) if best else (None, None)

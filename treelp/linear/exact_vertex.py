@@ -21,7 +21,7 @@ def solve_exactly(model: Model, settings: Settings | None = None) -> ExactSoluti
     """The LP relaxation. Its status is proven, and is "unknown" only if the deadline passes."""
     form = StandardForm.of(model)
     try:
-        answer = solve_lp(ExactLp(form.costs, form.lower, form.upper, form.rows), settings or Settings())
+        answer = solve_lp(ExactLp.of(form), settings or Settings())
     except StoppedError:
         return ExactSolution("unknown")
     if answer.status != "optimal":

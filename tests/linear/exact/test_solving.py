@@ -40,7 +40,7 @@ def test_a_singular_system_is_noticed(terms):
 
 def lp_of(model):
     form = StandardForm.of(model)
-    return form, ExactLp(form.costs, form.lower, form.upper, form.rows)
+    return form, ExactLp.of(form)
 
 
 def left_side(row, point):

@@ -193,12 +193,7 @@ def _search(problem: Instance, settings: Settings) -> Outcome:
     search.run(partial(_is_too_close, search))
     if search.finished or not search.best or not _is_too_close(search):
         return searching.outcome_of(search, settings, labelled, lambda: root.bound)
-    details = {
-        "nodes": search.solver.nodes,
-        "rounds": search.solver.rounds,
-        "cuts": search.solver.cuts,
-        "exact_bounds": False,
-    }
+    details = {**searching.details_of(search), "exact_bounds": False}
     return Outcome(labelled(search.best.solution), search.best.value, proof="solver", details=details)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from treelp.core.arrays import Mask
 from treelp.core.numbers import Numbers
 from treelp.linear.exact.system import Equation, SingularError, solution_of
-from treelp.linear.standard_form import ExactRow
+from treelp.linear.standard_form import ExactRow, StandardForm
 
 if TYPE_CHECKING:
     from flint import fmpq
@@ -37,6 +37,10 @@ class ExactLp:
     column_lower: Numbers
     column_upper: Numbers
     rows: Sequence[ExactRow]
+
+    @classmethod
+    def of(cls, form: StandardForm) -> "ExactLp":
+        return cls(form.costs, form.lower, form.upper, form.rows)
 
     @property
     def width(self) -> int:
